@@ -1,0 +1,38 @@
+"""A spacecraft attitude-control workbench.
+
+>>> import adcs_ros
+>>> result = adcs_ros.simulate(adcs_ros.load("kr1_cmg_roll", {"controller.k": 12}))
+>>> result.metrics["settling_time"], result["wx"], result.plot()  # doctest: +SKIP
+
+The public Python interface is the names listed here and those in `adcs_ros.extend`. All else may change.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from adcs_ros.errors import InputError, RunError
+
+if TYPE_CHECKING:
+    from adcs_ros.api import Result, simulate
+    from adcs_ros.scenario import Scenario, load
+    from adcs_ros.studies.linearize import linearize
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "Result", "RunError", "Scenario", "linearize", "load", "simulate"]
+
+_HOMES = {
+    "Result": "api",
+    "simulate": "api",
+    "Scenario": "scenario",
+    "load": "scenario",
+    "linearize": "studies.linearize",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that `adcs --help` and launch files start at once."""
+    if name not in _HOMES:
+        raise AttributeError(f"module 'adcs_ros' has no attribute '{name}'")
+    return getattr(importlib.import_module(f"adcs_ros.{_HOMES[name]}"), name)

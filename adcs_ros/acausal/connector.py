@@ -1,0 +1,44 @@
+"""What crosses a connection."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import casadi as ca
+
+
+@dataclass(frozen=True)
+class Connector:
+    """Across a connection potentials are equal, and flows, positive into a component, sum to zero.
+
+    `carried` variables are equal too but have no flow: one port of the connection provides them, such as the
+    attitude of a body, and the others may read them.
+    """
+
+    name: str
+    potential: str
+    flow: str
+    size: int = 1
+    carried: tuple[tuple[str, int], ...] = ()
+
+
+FLANGE = Connector("flange", potential="speed", flow="torque")
+"""A shaft: its speed relative to its housing, and the torque between the two."""
+
+PIN = Connector("pin", potential="voltage", flow="current")
+
+SIGNAL = Connector("signal", potential="", flow="", size=0, carried=(("value", 1),))
+"""A value that one port provides and others read. It moves no power."""
+
+
+class Port:
+    """One component's end of a connection. The connector's variables are its attributes."""
+
+    def __init__(self, connector: Connector, variables: dict[str, ca.SX], provides: bool) -> None:
+        self.connector, self.variables, self.provides = connector, variables, provides
+
+    def __getattr__(self, name: str) -> ca.SX:
+        try:
+            return vars(self)["variables"][name]
+        except KeyError:
+            raise AttributeError(f"a port of this kind has no variable '{name}'") from None

@@ -1,0 +1,122 @@
+"""A flat set of components and the connections between their ports."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import casadi as ca
+
+from adcs_ros.acausal.component import Component, Composite, Part
+from adcs_ros.acausal.equations import Equation, Equations, System
+from adcs_ros.errors import InputError, located, suggest
+
+MAX_COMPONENTS = 512
+
+
+@dataclass(frozen=True)
+class Model:
+    """Components by name, and groups of `component.port` that are joined."""
+
+    components: dict[str, Component]
+    connections: tuple[tuple[str, ...], ...]
+    composite_ports: frozenset[str] = frozenset()
+    changes: dict[str, dict[str, dict[str, Any]]] = field(default_factory=dict)  # those given to `of`, validated
+
+    @classmethod
+    def of(
+        cls,
+        parts: Mapping[str, Part],
+        connections: Sequence[Sequence[str]] = (),
+        changes: Mapping[str, Mapping[str, dict[str, Any]]] | None = None,
+    ) -> Model:
+        """Expand the composites. Each labelled layer of `changes` sets parameters of parts or members by name."""
+        components: dict[str, Component] = {}
+        groups = [tuple(group) for group in connections]
+        exposed: set[str] = set()
+        seen: set[str] = set()
+        made: dict[str, dict[str, dict[str, Any]]] = {}
+
+        def expand(name: str, part: Part) -> None:
+            if name in seen:
+                raise InputError(f"two parts are named '{name}'; rename one, or give its array another prefix")
+            if len(seen) >= MAX_COMPONENTS:
+                raise InputError(f"the model has over {MAX_COMPONENTS} parts, which is the limit; use fewer")
+            seen.add(name)
+            for label, layer in (changes or {}).items():
+                if name in layer:
+                    with located(f"{label}.{name}"):
+                        part = part.changed(layer[name])
+                    made.setdefault(label, {})[name] = {key: getattr(part, key) for key in layer[name]}
+            if isinstance(part, Composite):
+                inner = [tuple(group) for group in part.connections(name)]
+                groups.extend(inner)
+                exposed.update(port for group in inner for port in group if port.startswith(f"{name}."))
+                with located(name):
+                    members = part.parts(name)
+                for member in members.items():
+                    expand(*member)
+            elif isinstance(part, Component):
+                components[name] = part
+
+        for entry in parts.items():
+            expand(*entry)
+        for label, layer in (changes or {}).items():
+            for name in sorted(layer.keys() - seen):
+                raise InputError(f"the model has no such component; {suggest(name, seen)}", f"{label}.{name}")
+        return cls(components, tuple(groups), frozenset(exposed), made)
+
+    def flatten(self) -> System:
+        """Gather every component's equations, and add those of the connections."""
+        system = System()
+        for name, component in self.components.items():
+            sheet = Equations(name, system)
+            component.equations(sheet)
+            if sheet.stated != sheet.needed:
+                raise InputError(
+                    f"component '{name}' ({component.reference()}) is unbalanced: it states {sheet.stated} "
+                    f"equations and needs {sheet.needed}, one for each of its own variables and flows"
+                )
+        for group in self._joined(system):
+            _connect(system, group)
+        return system
+
+    def _joined(self, system: System) -> list[list[str]]:
+        """The ports in sets that touch. A port that touches nothing is a set of one."""
+        sets = {name: [name] for name in (*system.ports, *sorted(self.composite_ports))}
+        for group in self.connections:
+            for name in group:
+                if name not in sets:
+                    raise InputError(f"there is no port '{name}'; {suggest(name, sets)}", "connections")
+                first, other = sets[group[0]], sets[name]
+                if other is not first:
+                    first += other
+                    sets.update(dict.fromkeys(other, first))
+        distinct = {id(members): members for members in sets.values()}.values()
+        return [real for members in distinct if (real := [name for name in members if name in system.ports])]
+
+
+def _connect(system: System, names: list[str]) -> None:
+    ports = [system.ports[name] for name in names]
+    connector = ports[0].connector
+    for name, port in zip(names, ports, strict=True):
+        if port.connector != connector:
+            raise InputError(
+                f"{names[0]} is a {connector.name} and {name} is a {port.connector.name}; join ports of one kind",
+                "connections",
+            )
+    providers = [name for name, port in zip(names, ports, strict=True) if port.provides]
+    if connector.carried and not providers:
+        hosts = [name for name, port in system.ports.items() if port.provides and port.connector == connector]
+        mend = f"add [{hosts[0]}, {names[0]}]" if hosts else "add a component that can hold it"
+        raise InputError(f"nothing holds {', '.join(names)}; {mend}", "connections")
+    if connector.carried and len(providers) > 1:
+        raise InputError(f"{' and '.join(providers)} both define one {connector.name}; keep one", "connections")
+    owners = tuple(name.partition(".")[0] for name in names)
+    for key in (connector.potential, *dict(connector.carried)):
+        for owner, port in zip(owners[1:], ports[1:], strict=True):
+            gap = ports[0].variables[key] - port.variables[key]
+            system.equations += [Equation((owners[0], owner), residual) for residual in ca.vertsplit(gap)]
+    total = sum(port.variables[connector.flow] for port in ports)
+    system.equations += [Equation(owners, residual) for residual in ca.vertsplit(total)]

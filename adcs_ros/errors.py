@@ -1,0 +1,48 @@
+"""The two failures that users are meant to see, neither with a traceback."""
+
+from __future__ import annotations
+
+import contextlib
+import difflib
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+
+class InputError(ValueError):
+    """Bad input: says what is wrong and how to mend it, and where known the file and the key."""
+
+    def __init__(self, problem: str, key: str = "", file: str = "") -> None:
+        super().__init__(problem, key, file)
+        self.problem, self.key, self.file = problem, key, file
+
+    def __str__(self) -> str:
+        return ": ".join(part for part in (self.file, self.key, self.problem) if part)
+
+    def within(self, key: str = "", file: str = "") -> InputError:
+        """The same error seen from further out. One that already names its file is complete."""
+        if self.file:
+            return self
+        return InputError(self.problem, ".".join(part for part in (key, self.key) if part), file)
+
+
+@contextlib.contextmanager
+def located(key: str = "", file: str = "") -> Iterator[None]:
+    """Put a key or a file in front of any `InputError` raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise error.within(key, file) from None
+
+
+class RunError(RuntimeError):
+    """The input was good, but the work could not be finished."""
+
+    result: Any = None  # from `simulate`: the run up to the failure
+
+
+def suggest(word: object, choices: Iterable[str]) -> str:
+    """The mend for a misspelt name: the nearest choice, or else all of them."""
+    known = sorted(choices)
+    if near := difflib.get_close_matches(str(word), known, n=1):
+        return f"did you mean '{near[0]}'?"
+    return f"choose from {', '.join(known)}" if known else "there is none to choose from"

@@ -1,0 +1,1 @@
+"""Rotations and small linear algebra, on CasADi symbols or plain numbers."""

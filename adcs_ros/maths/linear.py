@@ -1,0 +1,54 @@
+"""Limits and small solves."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import casadi as ca
+
+RANK_FLOOR = 1e-10
+"""Added to a Gram matrix before it is inverted. It costs about this share of the result."""
+
+
+def bound(limit: Any) -> Any:
+    """An optional limit as a number: infinite when it was left out."""
+    return math.inf if limit is None else limit
+
+
+def clip(value: Any, lower: Any, upper: Any) -> Any:
+    """Each element held between its bounds. A bound that is infinite for good costs nothing."""
+    if not (isinstance(lower, float) and lower == -math.inf):
+        value = ca.fmax(value, lower)
+    return value if isinstance(upper, float) and upper == math.inf else ca.fmin(value, upper)
+
+
+def saturate(value: Any, limit: Any) -> Any:
+    """Each element held within plus or minus its limit, which may be None."""
+    return clip(value, -bound(limit), bound(limit))
+
+
+def shrink(value: ca.SX, limit: Any) -> ca.SX:
+    """The whole vector scaled down until every element is within its limit, so that it keeps its direction."""
+    return saturate(value / ca.fmax(1, ca.mmax(ca.fabs(value) / limit)), limit)
+
+
+def solve_positive(matrix: ca.SX, right: ca.SX) -> ca.SX:
+    """Solve with a symmetric positive definite matrix, by LDL^T."""
+    symmetric = ca.triu2symm(ca.triu(ca.densify(ca.SX(matrix))))
+    return ca.ldl_solve(ca.densify(ca.SX(right)), *ca.ldl(symmetric, False))
+
+
+def least_norm(columns: ca.SX, right: ca.SX, damping: Any = 0) -> ca.SX:
+    """A^T (A A^T + damping)^-1 right, for columns of about unit length. It stays finite when they lose rank."""
+    gram = ca.mtimes(columns, columns.T) + damping + RANK_FLOOR * ca.SX.eye(columns.size1())
+    return ca.mtimes(columns.T, solve_positive(gram, right))
+
+
+def volume(columns: ca.SX) -> ca.SX:
+    """sqrt det(A A^T): zero when the columns do not span all three axes."""
+    return ca.sqrt(ca.fmax(ca.det(ca.densify(ca.SX(ca.mtimes(columns, columns.T)))), 1e-300))
+
+
+def is_finite(value: ca.SX) -> ca.SX:
+    return ca.norm_1(value) < math.inf

@@ -1,0 +1,80 @@
+"""Hamilton quaternions, x y z w, body to reference, as CasADi columns."""
+
+from __future__ import annotations
+
+import casadi as ca
+
+IDENTITY = (0.0, 0.0, 0.0, 1.0)
+
+
+def multiply(a: ca.SX, b: ca.SX) -> ca.SX:
+    return ca.vertcat(a[3] * b[:3] + b[3] * a[:3] + ca.cross(a[:3], b[:3]), a[3] * b[3] - ca.dot(a[:3], b[:3]))
+
+
+def conjugate(q: ca.SX) -> ca.SX:
+    return ca.vertcat(-q[:3], q[3])
+
+
+def normalised(v: ca.SX) -> ca.SX:
+    return v * (1 / ca.norm_2(v))
+
+
+def rotate(q: ca.SX, v: ca.SX) -> ca.SX:
+    """A body vector in the reference frame."""
+    twist = 2 * ca.cross(q[:3], v)
+    return v + q[3] * twist + ca.cross(q[:3], twist)
+
+
+def unrotate(q: ca.SX, v: ca.SX) -> ca.SX:
+    """A reference vector in the body frame."""
+    return rotate(conjugate(q), v)
+
+
+def derivative(q: ca.SX, rate: ca.SX) -> ca.SX:
+    """The rate of change of q under a body rate."""
+    return multiply(q, ca.vertcat(rate / 2, 0))
+
+
+def difference(q: ca.SX, target: ca.SX) -> ca.SX:
+    """The attitude q relative to the target, the short way round, and the same for q and -q."""
+    error = multiply(conjugate(target), q)
+    lead = error[3]
+    for k in range(3):  # at exactly half a turn both ways are short: the first non-zero part decides
+        lead = ca.if_else(lead == 0, error[k], lead)
+    return ca.sign(lead) * error
+
+
+def angle(q: ca.SX) -> ca.SX:
+    """The size of a rotation, 0 to pi."""
+    return 2 * ca.atan2(ca.norm_2(q[:3]), ca.fabs(q[3]))
+
+
+def from_rotation_vector(v: ca.SX) -> ca.SX:
+    size = ca.sqrt(ca.sumsqr(v) + 1e-40)  # keeps the value and its derivatives finite at zero
+    return ca.vertcat(ca.sin(size / 2) / size * v, ca.cos(size / 2))
+
+
+def from_axes(x: ca.SX, y: ca.SX, z: ca.SX) -> ca.SX:
+    """The attitude of a frame, given its orthonormal axes in the reference frame."""
+    # Each candidate is q times four of one of its parts; the one with the largest part is well conditioned.
+    candidates = [
+        ca.vertcat(1 + x[0] - y[1] - z[2], x[1] + y[0], x[2] + z[0], y[2] - z[1]),
+        ca.vertcat(x[1] + y[0], 1 - x[0] + y[1] - z[2], y[2] + z[1], z[0] - x[2]),
+        ca.vertcat(x[2] + z[0], y[2] + z[1], 1 - x[0] - y[1] + z[2], x[1] - y[0]),
+        ca.vertcat(y[2] - z[1], z[0] - x[2], x[1] - y[0], 1 + x[0] + y[1] + z[2]),
+    ]
+    best, largest = candidates[0], candidates[0][0]
+    for k in range(1, 4):
+        best = ca.if_else(candidates[k][k] > largest, candidates[k], best)
+        largest = ca.fmax(largest, candidates[k][k])
+    return normalised(best)
+
+
+def euler_angles(q: ca.SX) -> ca.SX:
+    """Roll, pitch and yaw in the Z-Y-X order."""
+    x, y, z, w = ca.vertsplit(q)
+    return ca.vertcat(
+        ca.atan2(2 * (w * x + y * z), 1 - 2 * (x * x + y * y)),
+        ca.asin(ca.fmin(1, ca.fmax(-1, 2 * (w * y - z * x)))),
+        ca.atan2(2 * (w * z + x * y), 1 - 2 * (y * y + z * z)),
+    )

@@ -1,0 +1,98 @@
+"""The sheet on which one block writes what it does in a control period."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable
+from typing import Any
+
+import casadi as ca
+
+from adcs_ros.sampled.bus import Bus, Step
+
+SLACK = 1e-9
+"""Seconds. An event due this soon after a tick belongs to it, so that rounding never delays one."""
+
+
+class Tick:
+    """Time, noise, memory and loops for one block. Everything is symbolic and is written down once."""
+
+    def __init__(self, bus: Bus, block: str) -> None:
+        self._bus, self._block = bus, block
+        self._writes: dict[str, Any] = {}
+        self._loops: list[tuple[Step, Step]] = []
+        self._asked: set[str] = set()
+        self.time = bus.signal("t")
+        self.dt = bus.signal("dt")  # since the last tick
+
+    def part(self, name: str) -> Tick:
+        """A sheet for a piece of this block, with memory and noise of its own."""
+        part = copy.copy(self)
+        part._block = f"{self._block}.{name}"
+        return part
+
+    def memory(self, name: str, initial: Any = 0) -> ca.SX:
+        """What `remember` stored on the last tick; on the first, `initial`, which may depend on readings."""
+        initial = ca.SX(initial)
+        stored = ca.reshape(self._bus.signal(f"memory.{self._block}.{name}", initial.numel()), initial.shape)
+        return stored if initial.is_zero() else ca.if_else(self.first, initial, stored)
+
+    def remember(self, name: str, value: Any) -> Any:
+        """Store a value for the next tick, and return it."""
+        self._writes[f"memory.{self._block}.{name}"] = value
+        return value
+
+    def previous(self, name: str, value: Any) -> ca.SX:
+        """What `value` was on the last tick; on the first, what it is now."""
+        return self.memory(name, self.remember(name, value))
+
+    @property
+    def first(self) -> ca.SX:
+        """One on the first tick after a start or a reset."""
+        self.remember("started", 1)
+        return ca.logic_not(self.memory("started"))
+
+    def reached(self, time: Any) -> ca.SX:
+        """One from the first tick at or after a time."""
+        return self.time >= time - SLACK
+
+    def noise(self, size: int) -> ca.SX:
+        """Standard normal numbers from this block's own seeded stream, new on each tick. Ask once."""
+        return self._bus.signal(f"noise.{self._block}", size)
+
+    def world(self, name: str, size: int = 3) -> ca.SX:
+        """A quantity that follows from the orbit and the time; see `Orbit`."""
+        self._asked.add(name)
+        return self._bus.world(name, size, self._block)
+
+    def knows(self, name: str) -> bool:
+        """Whether this block has asked for a quantity of the world."""
+        return name in self._asked
+
+    def report(self, name: str, value: Any) -> None:
+        """Add a telemetry column; three numbers become `name.x`, `name.y` and `name.z`."""
+        self._writes[f"report.{name}"] = value
+
+    def loop(
+        self, state: ca.SX, condition: Callable[[ca.SX], ca.SX], body: Callable[[ca.SX], ca.SX], limit: int
+    ) -> ca.SX:
+        """Replace a column `state` by `body(state)` while `condition(state)` holds, at most `limit` times."""
+        name = f"loop.{self._block}.{len(self._loops)}"
+        current, count = self._bus.signal(name, state.numel()), self._bus.signal(f"{name}.count")
+        following = body(current)
+        enter = {name: state, f"{name}.count": 0, f"{name}.again": condition(state)}
+        again = ca.logic_and(condition(following), count + 1 < limit)
+        repeat = {name: following, f"{name}.count": count + 1, f"{name}.again": again}
+        self._loops.append((self._bus.step(enter), self._bus.step(repeat, repeat_while=f"{name}.again")))
+        return current
+
+    def steps(self, outputs: dict[str, Any]) -> list[Step]:
+        """For the host: the finished block. Memory and outputs change only in the last step."""
+        steps = [step for pair in self._loops for step in pair] + [self._bus.step(self._writes | outputs)]
+        for k, (enter, _) in enumerate(self._loops):
+            # Work that does not depend on a loop is done once before it, not in each round or again after.
+            waiting = {name for _, repeat in self._loops[k:] for name in repeat.assigns}
+            known = [symbol for name, symbol in self._bus.signals.items() if name not in waiting]
+            name = f"loop.{self._block}.{k}.fixed"
+            enter.assigns |= self._bus.step({name: self._bus.hoist(steps[2 * k + 1 :], known, name)}).assigns
+        return [step for step in steps if step.assigns]

@@ -1,0 +1,115 @@
+"""The declarations used in the body of a `Spec`.
+
+Numeric fields hold SI floats or tuples of them. While equations are being written they hold CasADi symbols
+instead, so changing one never recompiles. A `setting`, and whether an optional number is given at all, are
+structure: equations may branch on them.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from pydantic import Field, PlainValidator
+
+from adcs_ros.errors import InputError, located
+from adcs_ros.schema.readers import AttitudeReader, DirectionReader, InertiaReader, Reader, VectorReader
+from adcs_ros.schema.spec import Spec
+
+Value: TypeAlias = Any
+"""A float, a tuple of floats or a CasADi expression, by the moment; None for an optional one left out."""
+
+REQUIRED: Any = ...
+_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,63}")
+
+
+@dataclass(frozen=True)
+class Nested:
+    """Marks a field that holds one `Spec`, or a named map of them."""
+
+    kind: type[Spec]
+    many: bool
+
+
+def declare(reader: Reader, meaning: str, default: Any = REQUIRED) -> Any:
+    """A numeric field with a reader of your own."""
+    return _field(reader.read, reader, meaning, default)
+
+
+def scalar(unit: str, meaning: str, default: Any = REQUIRED, **bounds: Any) -> Any:
+    """A number. `bounds` are `above`, `at_least`, `at_most` and `below`, in SI; see `Reader` for `degrees`."""
+    return declare(Reader(unit, **{"degrees": unit == "rad", **bounds}), meaning, default)
+
+
+def vector(unit: str, meaning: str, default: Any = REQUIRED, **options: Any) -> Any:
+    """A list of `size` numbers (3; None for any). With `spread`, one number may stand for all."""
+    return declare(VectorReader(unit, **{"degrees": unit == "rad", **options}), meaning, default)
+
+
+def direction(meaning: str, default: Any = REQUIRED) -> Any:
+    """Three numbers, scaled to unit length."""
+    return declare(DirectionReader(), meaning, default)
+
+
+def inertia_tensor(meaning: str, default: Any = REQUIRED) -> Any:
+    """A symmetric positive definite 3 x 3 matrix."""
+    return declare(InertiaReader("kg*m^2"), meaning, default)
+
+
+def attitude(meaning: str, default: Any = REQUIRED) -> Any:
+    """Euler angles or a quaternion, held as a unit quaternion x y z w."""
+    return declare(AttitudeReader(), meaning, default)
+
+
+def setting(meaning: str, default: Any = REQUIRED, **constraints: Any) -> Any:
+    """A choice, flag, count or text, checked against its annotation and pydantic's `constraints`."""
+    return Field(default, description=meaning, **constraints)
+
+
+def plugin(kind: type[Spec], meaning: str, default: Any = REQUIRED) -> Any:
+    """A nested section. If `kind` is a `Plugin`, the section's `type` picks the class."""
+    return _field(kind.parse, Nested(kind, many=False), meaning, default)
+
+
+def named(kind: type[Spec], meaning: str) -> Any:
+    """A map from names of the user's choosing to sections; empty by default."""
+
+    def read(value: Any) -> dict[str, Spec]:
+        sections = {}
+        for name, section in as_named(value).items():
+            with located(str(name)):
+                sections[check_name(name)] = kind.parse(section)
+        return sections
+
+    return _field(read, Nested(kind, many=True), meaning, {})
+
+
+def as_named(value: Any) -> dict[Any, Any]:
+    """A named map, however its emptiness was written."""
+    if value is None or value == []:
+        return {}
+    if not isinstance(value, dict):
+        raise InputError("expected a map that gives each entry a name, as in {first: {...}, second: {...}}")
+    return value
+
+
+def check_name(name: object) -> str:
+    """Names become topics, joints and columns, so they follow the ROS rule."""
+    if not isinstance(name, str) or not _NAME.fullmatch(name):
+        raise InputError(
+            f"{name!r:.80} cannot be a name; start with a letter and use up to 64 letters, digits and underscores"
+        )
+    return name
+
+
+def _field(read: Callable[[Any], Any], marker: object, meaning: str, default: Any) -> Any:
+    def validate(value: Any) -> Any:
+        # A ROS parameter cannot be null, so the word stands for it.
+        absent = value is None or (isinstance(value, str) and value in ("none", "null"))
+        return None if absent and default is None else read(value)
+
+    field = Field(default, description=meaning, validate_default=True)
+    field.metadata += [marker, PlainValidator(validate)]
+    return field

@@ -1,0 +1,210 @@
+"""Readers that turn what a user typed for one key into SI floats, or say what is wrong with it."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from adcs_ros.errors import InputError, located, suggest
+from adcs_ros.maths.conventions import SEQUENCES, from_euler
+from adcs_ros.schema.units import looks_like_degrees, split, to_si
+
+EULER_KEYS = ("roll", "pitch", "yaw")
+
+
+class Matrix3(tuple[float, ...]):
+    """A 3 x 3 matrix, row by row."""
+
+
+class Quaternion(tuple[float, ...]):
+    """A unit quaternion, x y z w."""
+
+    doubtful: tuple[str, ...] = ()  # Euler keys that looked like degrees without a unit
+
+
+@dataclass(frozen=True)
+class Reader:
+    """One number within bounds. Subclasses read larger things."""
+
+    unit: str = ""
+    above: float | None = None
+    at_least: float | None = None
+    at_most: float | None = None
+    below: float | None = None
+    degrees: bool = False  # people think of it in degrees, so a large bare number earns a warning
+
+    def read(self, value: Any) -> Any:
+        number = to_si(value, self.unit)
+        if not (
+            (self.above is None or number > self.above)
+            and (self.at_least is None or number >= self.at_least)
+            and (self.at_most is None or number <= self.at_most)
+            and (self.below is None or number < self.below)
+        ):
+            hint = f"; for degrees write '{value} {self.unit.replace('rad', 'deg')}'"
+            raise InputError(
+                f"{value} is out of range; it must be {self.bounds()} {self.unit}".rstrip()
+                + (hint if self.degrees and looks_like_degrees(number) else "")
+            )
+        return number
+
+    def bounds(self) -> str:
+        pairs = zip((">", ">=", "<=", "<"), (self.above, self.at_least, self.at_most, self.below), strict=True)
+        return " and ".join(f"{sign} {bound:g}" for sign, bound in pairs if bound is not None)
+
+    def shape(self) -> str:
+        return "number"
+
+
+@dataclass(frozen=True)
+class VectorReader(Reader):
+    size: int | None = 3
+    spread: bool = False  # one number may stand for all
+
+    def read(self, value: Any) -> Any:
+        if isinstance(value, np.ndarray):
+            value = value.tolist()
+        if not isinstance(value, list | tuple):
+            if not self.spread:
+                raise InputError(f"expected {self.shape()} in brackets, not {value!r:.60}")
+            value = [value] * (self.size or 1)
+        if not value or (self.size is not None and len(value) != self.size):
+            hint = "; if those are decimal commas, write points" if len(value) > (self.size or 0) else ""
+            raise InputError(f"expected {self.shape()}, found {len(value)}{hint}")
+        return tuple(Reader.read(self, item) for item in value)
+
+    def shape(self) -> str:
+        return f"{'1 or ' if self.spread else ''}{self.size or 'several'} numbers"
+
+
+class Tagged(float):
+    """An SI value that remembers which SI unit it was converted to."""
+
+    unit = ""
+
+
+@dataclass(frozen=True)
+class AnyUnitReader(Reader):
+    """For a key whose unit depends on what it points at. Whoever knows that calls `require_unit` later."""
+
+    units: tuple[str, ...] = ()
+    size: int = 1
+
+    def read(self, value: Any) -> Any:
+        if self.size == 1:
+            return self._one(value)
+        if not isinstance(value, list | tuple) or len(value) != self.size:
+            raise InputError(f"expected {self.shape()} in brackets, not {value!r:.60}")
+        return tuple(map(self._one, value))
+
+    def _one(self, value: Any) -> float:
+        if isinstance(value, Tagged):
+            return value
+        if not split(value)[1]:
+            return to_si(value, "")
+        for unit in self.units:
+            with contextlib.suppress(InputError):
+                result = Tagged(to_si(value, unit))
+                result.unit = unit
+                return result
+        raise InputError(f"{value!r:.60} has no fitting unit; use one that converts to {' or '.join(self.units)}")
+
+    def shape(self) -> str:
+        return "number" if self.size == 1 else f"{self.size} numbers"
+
+
+def require_unit(value: Any, unit: str, key: str) -> None:
+    """Refuse what an `AnyUnitReader` read, if it was typed in another dimension."""
+    for item in value if isinstance(value, tuple) else [value]:
+        if isinstance(item, Tagged) and item.unit != unit:
+            raise InputError(f"it is in {item.unit}, the wrong dimension here; use {unit}", key)
+
+
+@dataclass(frozen=True)
+class DirectionReader(VectorReader):
+    def read(self, value: Any) -> Any:
+        return _unit_length(super().read(value))
+
+    def shape(self) -> str:
+        return "3 numbers"
+
+
+@dataclass(frozen=True)
+class InertiaReader(Reader):
+    def read(self, value: Any) -> Any:
+        if isinstance(value, np.ndarray):
+            value = value.tolist()
+        if isinstance(value, list | tuple) and all(isinstance(row, list | tuple) for row in value):
+            if [len(row) for row in value] != [3, 3, 3]:
+                raise InputError("a nested inertia needs three rows of three numbers")
+            value = [item for row in value for item in row]
+        if not isinstance(value, list | tuple) or len(value) not in (3, 9):
+            raise InputError(f"expected {self.shape()}, with points for decimals, not {value!r:.80}")
+        items = [float(to_si(item, self.unit)) for item in value]
+        matrix = np.diag(items) if len(items) == 3 else np.reshape(items, (3, 3))
+        if np.abs(matrix - matrix.T).max() > 1e-9 * np.abs(matrix).max():
+            raise InputError("the inertia is not symmetric; give each product of inertia the same value twice")
+        matrix = (matrix + matrix.T) / 2
+        if (least := np.linalg.eigvalsh(matrix)[0]) <= 0:
+            raise InputError(
+                f"the inertia is not positive definite (a principal value is {least:g}); "
+                "check its signs and the size of its products"
+            )
+        return Matrix3(matrix.ravel().tolist())
+
+    def shape(self) -> str:
+        return "3 principal values, or 3 x 3 (nested or flat)"
+
+
+@dataclass(frozen=True)
+class AttitudeReader(Reader):
+    def read(self, value: Any) -> Any:
+        if isinstance(value, Quaternion):
+            return value
+        if not isinstance(value, dict):
+            raise InputError(f"expected {self.shape()}; a bare list would leave the order in doubt")
+        known = ("quaternion_xyzw", *EULER_KEYS, "sequence")
+        for key in value:
+            if key not in known:
+                raise InputError(f"unknown key; {suggest(key, known)}", str(key))
+        return self._quaternion(value) if "quaternion_xyzw" in value else self._euler(value)
+
+    def _quaternion(self, value: dict[str, Any]) -> Quaternion:
+        if len(value) > 1:
+            raise InputError("give either quaternion_xyzw or Euler angles, not both")
+        items = _at("quaternion_xyzw", VectorReader(size=4), value)
+        if abs(math.hypot(*items) - 1) > 0.05:
+            raise InputError(
+                f"its length is {math.hypot(*items):.3g}, too far from 1 to be rounding; give a unit quaternion",
+                "quaternion_xyzw",
+            )
+        return Quaternion(_unit_length(items))
+
+    def _euler(self, value: dict[str, Any]) -> Quaternion:
+        sequence = str(value.get("sequence", "ZYX")).upper()
+        if sequence not in SEQUENCES:
+            raise InputError(f"unknown sequence '{sequence}'; choose from {', '.join(SEQUENCES)}", "sequence")
+        angles = {key: _at(key, Reader("rad"), value) if key in value else 0.0 for key in EULER_KEYS}
+        result = Quaternion(from_euler(**angles, sequence=sequence))
+        result.doubtful = tuple(key for key, angle in angles.items() if looks_like_degrees(angle))
+        return result
+
+    def shape(self) -> str:
+        return "{roll, pitch, yaw, sequence} or {quaternion_xyzw}"
+
+
+def _at(key: str, reader: Reader, mapping: dict[str, Any]) -> Any:
+    with located(key):
+        return reader.read(mapping[key])
+
+
+def _unit_length(items: tuple[float, ...]) -> tuple[float, ...]:
+    length = math.hypot(*items)
+    if not 0 < length < math.inf:
+        raise InputError("a direction needs a length; give one such as [0, 0, 1]")
+    # Leaving a unit vector alone lets a saved scenario repeat its run to the last bit.
+    return tuple(item / (1.0 if abs(length - 1) < 1e-15 else length) for item in items)

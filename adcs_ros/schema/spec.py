@@ -1,0 +1,145 @@
+"""Strict, frozen sections of a file, and those among them that are chosen by `type`."""
+
+from __future__ import annotations
+
+import functools
+import importlib
+import pkgutil
+from typing import Any, ClassVar, TypeVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from adcs_ros.errors import InputError, located, suggest
+
+S = TypeVar("S", bound="Spec")
+P = TypeVar("P", bound="Plugin")
+
+
+class Spec(BaseModel):
+    """A set of declared parameters. Unknown keys are refused."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True, arbitrary_types_allowed=True)
+
+    @classmethod
+    def parse(cls: type[S], data: Any) -> S:
+        """Validate plain data, raising an `InputError` that names the key."""
+        if isinstance(data, cls):
+            return data
+        if not isinstance(data, dict):
+            raise InputError(f"expected a map of keys and values, not {data!r:.60}")
+        for key, value in data.items():
+            if key not in cls.model_fields:
+                if value is None and str(key)[:1].isdigit():
+                    raise InputError("this looks like the tail of a decimal comma; write a point", str(key))
+                raise InputError(f"unknown key; {suggest(key, cls.model_fields)}", str(key))
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            raise _explain(cls, error) from None
+
+    def changed(self: S, changes: dict[str, Any]) -> S:
+        """A validated copy with some keys replaced. Maps given for nested sections are merged into them."""
+        data = {key: getattr(self, key) for key in self.model_fields_set}
+        for key, value in changes.items():
+            if key == "type":
+                raise InputError("a type cannot be changed here; change it where the part is defined", key)
+            old = data.get(key)
+            merge = isinstance(old, Spec) and isinstance(value, dict) and "type" not in value
+            with located(key):
+                data[key] = old.changed(value) if merge and old is not None else value
+        return self.parse(data)
+
+    def model_post_init(self, _context: Any, /) -> None:
+        self.verify()
+
+    def verify(self) -> None:
+        """Raise an `InputError` if values that are each valid do not go together."""
+
+    def refuse(self, keys: tuple[str, ...], reason: str) -> None:
+        """For `verify`: refuse any of these keys that was changed from its default, as it would do nothing."""
+        for key in keys:
+            if key in self.model_fields_set and getattr(self, key) != type(self).model_fields[key].default:
+                raise InputError(f"it has no effect {reason}; remove it", key)
+
+    def cautions(self) -> list[str]:
+        """Warnings about values that are allowed but doubtful."""
+        return []
+
+
+class Plugin(Spec):
+    """A section whose `type` is a shipped name, or `package.module:Class` for a class of the user's."""
+
+    type_name: ClassVar[str] = ""  # what users write; left empty by base classes
+    package: ClassVar[str] = ""  # where a family's shipped members live
+    default_type: ClassVar[str] = ""
+
+    @classmethod
+    def parse(cls: type[P], data: Any) -> P:
+        if isinstance(data, str):
+            data = {"type": data}
+        if not isinstance(data, dict):
+            return super().parse(data)
+        name = data.get("type", cls.default_type)
+        if "type" not in data and "package" not in vars(cls):
+            chosen = cls
+        elif not name:
+            raise InputError(f"this key is required; choose from {', '.join(shipped(cls))}", "type")
+        else:
+            chosen = _resolve(cls, str(name))
+        return super(Plugin, chosen).parse({key: value for key, value in data.items() if key != "type"})
+
+    @classmethod
+    def reference(cls) -> str:
+        """The `type` that selects this class."""
+        own = vars(cls).get("type_name") and cls.__module__.startswith("adcs_ros.")
+        return cls.type_name if own else f"{cls.__module__}:{cls.__qualname__}"
+
+
+def shipped(family: type[P]) -> dict[str, type[P]]:
+    """Every shipped member of a family by name. Adding a file to the family's package adds a member."""
+    return {kind.type_name: kind for kind in _members(family.package) if issubclass(kind, family)}
+
+
+@functools.cache
+def _members(package: str) -> list[type[Plugin]]:
+    root = importlib.import_module(package)
+    found = {
+        value
+        for module in pkgutil.walk_packages(root.__path__, f"{package}.")
+        for value in vars(importlib.import_module(module.name)).values()
+        if isinstance(value, type) and issubclass(value, Plugin) and vars(value).get("type_name")
+    }
+    return sorted(found, key=lambda kind: kind.type_name)
+
+
+def _resolve(family: type[P], name: str) -> type[P]:
+    if ":" not in name:
+        known = shipped(family)
+        if name not in known:
+            raise InputError(f"unknown type '{name}'; {suggest(name, known)}", "type")
+        return known[name]
+    module, _, attribute = name.partition(":")
+    try:
+        found = getattr(importlib.import_module(module), attribute)
+    except Exception as error:  # the user's module may raise anything
+        raise InputError(
+            f"cannot load '{name}' ({type(error).__name__}: {error}); install its package or add it to PYTHONPATH",
+            "type",
+        ) from None
+    if not (isinstance(found, type) and issubclass(found, family)):
+        raise InputError(f"'{name}' does not fit here; derive it from {family.__name__}", "type")
+    return found
+
+
+def _explain(kind: type[Spec], error: ValidationError) -> InputError:
+    first = error.errors()[0]
+    key = ".".join(str(part) for part in first["loc"])
+    cause = first.get("ctx", {}).get("error")
+    if isinstance(cause, InputError):
+        return cause.within(key)
+    if first["type"] == "missing":
+        meaning = kind.model_fields[key].description if key in kind.model_fields else None
+        return InputError("this key is required; add it" + (f" ({meaning.rstrip('.')})" if meaning else ""), key)
+    if cause:
+        return InputError(str(cause), key)
+    return InputError(f"{first['msg'].replace('Input should', 'it should')}, not {first['input']!r:.60}", key)

@@ -1,0 +1,114 @@
+"""Walks over validated sections: to plain data, to warnings, and to structure plus numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import casadi as ca
+
+from adcs_ros.schema.readers import Matrix3, Quaternion, Reader
+from adcs_ros.schema.spec import Plugin, Spec
+from adcs_ros.schema.units import looks_like_degrees
+
+
+def reader_of(spec: Spec | type[Spec], key: str) -> Reader | None:
+    """The reader of a numeric field; None for any other."""
+    field = (spec if isinstance(spec, type) else type(spec)).model_fields[key]
+    return next((item for item in field.metadata if isinstance(item, Reader)), None)
+
+
+def plain(value: Any) -> Any:
+    """SI data that parses back to the same section, in shapes that a ROS parameter file can hold."""
+    if isinstance(value, Spec):
+        head = {"type": value.reference()} if isinstance(value, Plugin) else {}
+        items = {key: plain(item) for key, item in value if item is not None}
+        return head | {key: item for key, item in items.items() if item not in ({}, [])}
+    if isinstance(value, Quaternion):
+        return {"quaternion_xyzw": [float(item) for item in value]}
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if value is None:
+        return "none"
+    return float(value) if isinstance(value, float) else value
+
+
+def cautions(value: Any, path: str = "") -> Iterator[str]:
+    """Every warning in a tree of sections, each led by its key."""
+    lead = f"{path}." if path else ""
+    if isinstance(value, dict):
+        for key, item in value.items():
+            yield from cautions(item, f"{lead}{key}")
+    elif isinstance(value, Quaternion):
+        yield from (_degrees(f"{lead}{key}", "rad") for key in value.doubtful)
+    elif isinstance(value, Spec):
+        yield from (f"{path}: {text}" if path else text for text in value.cautions())
+        for key, item in value:
+            if isinstance(item, float | tuple) and not isinstance(item, Quaternion):
+                doubtful = any(map(looks_like_degrees, item if isinstance(item, tuple) else [item]))
+                if doubtful and (reader := reader_of(value, key)) and reader.degrees:
+                    yield _degrees(f"{lead}{key}", reader.unit)
+            else:
+                yield from cautions(item, f"{lead}{key}")
+
+
+def _degrees(key: str, unit: str) -> str:
+    degrees = unit.replace("rad", "deg")
+    return f"{key}: has no unit, so it is read as {unit}, but it looks like degrees; write '{degrees}' or '{unit}'"
+
+
+def _is_numeric(value: Any) -> bool:
+    return isinstance(value, float) or (isinstance(value, tuple) and bool(value) and isinstance(value[0], float))
+
+
+def separate(value: Any, numbers: list[float]) -> Any:
+    """Append a tree's numbers to `numbers` and return what is left: its structure, hashable."""
+    if isinstance(value, float):
+        numbers.append(value)
+        return float
+    if _is_numeric(value):
+        numbers.extend(value)
+        return float, len(value)
+    if isinstance(value, Spec):
+        return type(value), tuple(separate(item, numbers) for item in vars(value).values())
+    if isinstance(value, dict):
+        return tuple((key, separate(item, numbers)) for key, item in value.items())
+    if isinstance(value, list | tuple):
+        return tuple(separate(item, numbers) for item in value)
+    return value
+
+
+class Symbols:
+    """Makes twins of sections with a symbol for each number, in the order that `separate` lists them."""
+
+    def __init__(self) -> None:
+        self.all: dict[str, ca.SX] = {}  # by dotted path
+        self.positive: list[ca.SX] = []
+
+    def twin(self, value: Any, path: str, positive: bool = False) -> Any:
+        if _is_numeric(value):
+            symbol = ca.SX.sym("p", len(value) if isinstance(value, tuple) else 1)
+            self.all[path] = symbol
+            if positive:
+                self.positive.append(symbol)
+            return ca.reshape(symbol, 3, 3).T if isinstance(value, Matrix3) else symbol
+        if isinstance(value, Spec):
+            fields = {
+                key: self.twin(item, f"{path}.{key}", _is_positive(value, key)) for key, item in vars(value).items()
+            }
+            return value.model_copy(update=fields)
+        if isinstance(value, dict):
+            return {key: self.twin(item, f"{path}.{key}") for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return tuple(self.twin(item, f"{path}.{k}") for k, item in enumerate(value))
+        return value
+
+    def vector(self) -> ca.SX:
+        return ca.vertcat(ca.SX(0, 1), *self.all.values())
+
+
+def _is_positive(spec: Spec, key: str) -> bool:
+    reader = reader_of(spec, key)
+    return reader is not None and reader.above is not None and reader.above >= 0
