@@ -1,0 +1,1 @@
+"""The physical parts of a spacecraft, its sensors and its surroundings."""

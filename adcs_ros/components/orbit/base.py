@@ -1,0 +1,124 @@
+"""What every kind of orbit supplies."""
+
+from __future__ import annotations
+
+import functools
+from abc import abstractmethod
+from collections.abc import Callable
+from datetime import datetime, timedelta, timezone
+from typing import Any, ClassVar
+
+import casadi as ca
+import numpy as np
+
+from adcs_ros.components.orbit import earth, sun
+from adcs_ros.errors import InputError
+from adcs_ros.maths.rotation import from_axes, normalised
+from adcs_ros.schema import Plugin, setting
+
+J2000 = datetime(2000, 1, 1, 12, tzinfo=timezone.utc)
+_FIELD_SPAN, _FIELD_SPACING = 10800.0, 10.0  # s: IGRF is slow to evaluate, so it is tabulated span by span
+
+
+class Orbit(Plugin):
+    """The path of the centre of mass. It does not depend on the attitude.
+
+    Components (`eq.shared`) and laws (`tick.world`) ask for a quantity by the name of one of `QUANTITIES`. Each is a
+    method from seconds since the epoch to one row per time, in the inertial frame, and its value at a time does not
+    depend on which other times are asked for.
+    """
+
+    package: ClassVar[str] = "adcs_ros.components.orbit"
+    default_type: ClassVar[str] = "elements"
+    QUANTITIES: ClassVar[tuple[str, ...]] = (
+        "position",
+        "velocity",
+        "earth_angle",
+        "sun",
+        "sunlight",
+        "solar_pressure",
+        "density",
+        "field",
+    )
+
+    epoch: str | None = setting("UTC at t = 0, as 2025-03-20T12:00:00; default: that date, or a TLE's own.", None)
+
+    @abstractmethod
+    def state(self, times: np.ndarray) -> np.ndarray:
+        """Position and velocity, six to a row."""
+
+    def verify(self) -> None:
+        self.start()
+
+    def start(self) -> datetime:
+        try:
+            moment = datetime.fromisoformat((self.epoch or "2025-03-20T12:00:00").replace("Z", "+00:00"))
+        except ValueError:
+            raise InputError(f"{self.epoch!r:.60} is no date; write it as 2025-03-20T12:00:00", "epoch") from None
+        return moment.astimezone(timezone.utc) if moment.tzinfo else moment.replace(tzinfo=timezone.utc)
+
+    def days(self, times: Any) -> Any:
+        return (self.start() - J2000) / timedelta(days=1) + times / 86400
+
+    def position(self, times: np.ndarray) -> np.ndarray:
+        return self.state(times)[:, :3]
+
+    def velocity(self, times: np.ndarray) -> np.ndarray:
+        return self.state(times)[:, 3:]
+
+    def earth_angle(self, times: np.ndarray) -> np.ndarray:
+        """How far the Earth has turned from the equinox, never wrapped."""
+        return earth.sidereal_angle(self.days(0.0)) + earth.ROTATION * times
+
+    def sun(self, times: np.ndarray) -> np.ndarray:
+        """The unit vector from the spacecraft to the Sun."""
+        offset = sun.position(self.days(times)) - self.position(times)
+        return offset / np.linalg.norm(offset, axis=1, keepdims=True)
+
+    def sunlight(self, times: np.ndarray) -> np.ndarray:
+        """One in full sunlight, zero in the umbra."""
+        position = self.position(times)
+        return sun.visible(position, sun.position(self.days(times)) - position)
+
+    def solar_pressure(self, times: np.ndarray) -> np.ndarray:
+        squared = (sun.position(self.days(times)) ** 2).sum(axis=1)
+        return sun.PRESSURE * sun.AU**2 / squared * self.sunlight(times)
+
+    def density(self, times: np.ndarray) -> np.ndarray:
+        return earth.density(self.position(times))
+
+    def field(self, times: np.ndarray) -> np.ndarray:
+        """The IGRF magnetic field in tesla."""
+        return by_span(times, _FIELD_SPAN, functools.partial(_field_table, self))
+
+
+def by_span(times: np.ndarray, span: float, table: Callable[[int], Callable[[np.ndarray], np.ndarray]]) -> np.ndarray:
+    """Evaluate ascending times, each with the interpolant of the fixed span that it falls in."""
+    index = np.maximum(times // span, 0)
+    return np.concatenate([table(int(k))(times[index == k]) for k in np.unique(index)])
+
+
+@functools.lru_cache(maxsize=16)
+def _field_table(orbit: Orbit, index: int) -> Callable[[np.ndarray], np.ndarray]:
+    import ppigrf
+    from scipy.interpolate import CubicSpline
+
+    times = index * _FIELD_SPAN + np.arange(0, _FIELD_SPAN + _FIELD_SPACING, _FIELD_SPACING)
+    date = (orbit.start() + timedelta(seconds=times.mean())).replace(tzinfo=None)
+    if not 1900 <= date.year < 2030:
+        raise InputError(f"IGRF covers 1900 to 2029, not {date.year}; choose an epoch within it", "orbit.epoch")
+    position = orbit.position(times)
+    radius = np.linalg.norm(position, axis=1)
+    up, azimuth = position / radius[:, None], np.arctan2(position[:, 1], position[:, 0])
+    colatitude = np.clip(np.degrees(np.arccos(up[:, 2])), 1e-6, 180 - 1e-6)
+    parts = ppigrf.igrf_gc(radius / 1e3, colatitude, np.degrees(azimuth - orbit.earth_angle(times)), date)
+    east = np.column_stack([-np.sin(azimuth), np.cos(azimuth), np.zeros_like(azimuth)])
+    field = sum(part.reshape(-1, 1) * axis for part, axis in zip(parts, (up, np.cross(east, up), east), strict=True))
+    spline: Callable[[np.ndarray], np.ndarray] = CubicSpline(times, field * 1e-9)
+    return spline
+
+
+def orbit_frame(position: ca.SX, velocity: ca.SX) -> ca.SX:
+    """The attitude of the orbit frame: z to nadir, y against the orbit normal, x near the flight direction."""
+    z, y = -normalised(position), normalised(ca.cross(velocity, position))
+    return from_axes(ca.cross(y, z), y, z)

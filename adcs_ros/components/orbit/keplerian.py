@@ -1,0 +1,104 @@
+"""Orbits given by their elements."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Callable
+from typing import ClassVar
+
+import numpy as np
+
+from adcs_ros.components.orbit import earth
+from adcs_ros.components.orbit.base import Orbit, by_span
+from adcs_ros.errors import InputError
+from adcs_ros.schema import Value, scalar, setting
+
+_SPAN = 10800.0  # s integrated at a time
+_LOWEST = 100e3  # m
+
+
+class InPlane(Orbit):
+    """An orbit whose plane is given."""
+
+    inclination: Value = scalar("rad", "Inclination.", 0.0, at_least=0, at_most=math.pi)
+    ascending_node: Value = scalar("rad", "Right ascension of the ascending node.", 0.0)
+
+    def place(self, radius: float, latitude: np.ndarray, outward: float, forward: float) -> np.ndarray:
+        """States at these arguments of latitude, with the given radial and transverse speeds."""
+        node = np.array([math.cos(self.ascending_node), math.sin(self.ascending_node), 0.0])
+        tilt = math.cos(self.inclination)
+        ahead = np.array([-node[1] * tilt, node[0] * tilt, math.sin(self.inclination)])
+        cos, sin = np.cos(latitude)[:, None], np.sin(latitude)[:, None]
+        up, along = node * cos + ahead * sin, ahead * cos - node * sin
+        return np.hstack([radius * up, outward * up + forward * along])
+
+
+class Circular(InPlane):
+    """A circular two-body orbit, in closed form."""
+
+    type_name: ClassVar[str] = "circular"
+
+    altitude: Value = scalar("m", "Height above the equatorial radius.", at_least=_LOWEST, at_most=1e9)
+    argument_of_latitude: Value = scalar("rad", "Angle past the ascending node at t = 0.", 0.0)
+
+    def state(self, times: np.ndarray) -> np.ndarray:
+        radius = earth.RADIUS + self.altitude
+        speed = math.sqrt(earth.MU / radius)
+        return self.place(radius, self.argument_of_latitude + speed / radius * times, 0.0, speed)
+
+
+class Elements(InPlane):
+    """Osculating elements at the epoch, integrated under two-body gravity and J2."""
+
+    type_name: ClassVar[str] = "elements"
+
+    semi_major_axis: Value = scalar("m", "Semi-major axis, from the Earth's centre.", above=0, at_most=1e9)
+    eccentricity: Value = scalar("", "Eccentricity.", 0.0, at_least=0, below=1)
+    argument_of_perigee: Value = scalar("rad", "Argument of perigee.", 0.0)
+    true_anomaly: Value = scalar("rad", "True anomaly at t = 0.", 0.0)
+    j2: bool = setting("Include the Earth's oblateness.", True)
+
+    def verify(self) -> None:
+        super().verify()
+        if self.semi_major_axis * (1 - self.eccentricity) < earth.RADIUS + _LOWEST:
+            raise InputError(
+                "the perigee is below 100 km; give the axis from the Earth's centre, as in '6878 km'",
+                "semi_major_axis",
+            )
+
+    def state(self, times: np.ndarray) -> np.ndarray:
+        return by_span(times, _SPAN, functools.partial(_arc, self))
+
+    def initial_state(self) -> np.ndarray:
+        latus = self.semi_major_axis * (1 - self.eccentricity**2)
+        speed, closeness = math.sqrt(earth.MU / latus), 1 + self.eccentricity * math.cos(self.true_anomaly)
+        latitude = np.array([self.argument_of_perigee + self.true_anomaly])
+        outward = speed * self.eccentricity * math.sin(self.true_anomaly)
+        return self.place(latus / closeness, latitude, outward, speed * closeness).ravel()
+
+    def rate(self, _time: float, state: np.ndarray) -> np.ndarray:
+        position = state[:3]
+        squared = position @ position
+        bulge = 1.5 * earth.J2 * earth.RADIUS**2 / squared * self.j2
+        shape = 1 + bulge * (np.array([1, 1, 3]) - 5 * position[2] ** 2 / squared)
+        return np.concatenate([state[3:], -earth.MU / squared**1.5 * shape * position])
+
+
+@functools.lru_cache(maxsize=16)
+def _span_starts(orbit: Elements) -> list[np.ndarray]:
+    """The state at the start of each span reached so far. `_arc` extends it."""
+    return [orbit.initial_state()]
+
+
+@functools.lru_cache(maxsize=16)
+def _arc(orbit: Elements, index: int) -> Callable[[np.ndarray], np.ndarray]:
+    from scipy.integrate import solve_ivp
+
+    starts = _span_starts(orbit)
+    for k in range(min(index, len(starts) - 1), index + 1):
+        span = k * _SPAN, (k + 1) * _SPAN
+        arc = solve_ivp(orbit.rate, span, starts[k], "DOP853", rtol=1e-12, atol=1e-6, dense_output=True)
+        if len(starts) == k + 1:
+            starts.append(arc.y[:, -1])
+    return lambda times: arc.sol(times).T

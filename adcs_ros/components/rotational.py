@@ -1,0 +1,75 @@
+"""Parts that turn about one axis of a housing."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+from adcs_ros.acausal import FLANGE, Component, Equations
+from adcs_ros.components.friction import dissipate
+from adcs_ros.errors import InputError
+from adcs_ros.schema import Value, scalar
+
+
+class Inertia(Component):
+    """An inertia in a housing that stands still. It has no mount: on a spacecraft, use a wheel. Port: `flange`."""
+
+    type_name: ClassVar[str] = "inertia"
+
+    inertia: Value = scalar("kg*m^2", "Inertia about the shaft.", above=0)
+    initial_speed: Value = scalar("rad/s", "Speed at the start; default: at rest, or as it is geared.", None)
+
+    def equations(self, eq: Equations) -> None:
+        flange, speed = eq.port("flange", FLANGE), eq.variable("speed", start=self.initial_speed)
+        eq.equal(flange.speed, speed)
+        eq.equal(self.inertia * eq.der(speed), flange.torque)
+        eq.output("speed", speed)
+        eq.output("kinetic_energy", self.inertia * speed**2 / 2)
+
+
+class Spring(Component):
+    """A torsion spring, with a damper beside it. Ports: flanges `a` and `b`."""
+
+    type_name: ClassVar[str] = "spring"
+
+    stiffness: Value = scalar("N*m/rad", "Torque per unit of twist.", above=0)
+    damping: Value = scalar("N*m*s", "Torque per unit of twist rate.", 0.0, at_least=0)
+    initial_twist: Value = scalar("rad", "Angle of `a` less that of `b`, at the start.", 0.0)
+
+    def equations(self, eq: Equations) -> None:
+        a, b = eq.port("a", FLANGE), eq.port("b", FLANGE)
+        twist, slip = eq.variable("twist", start=self.initial_twist), a.speed - b.speed
+        eq.equal(eq.der(twist), slip)
+        eq.equal(a.torque, self.stiffness * twist + self.damping * slip)
+        eq.equal(a.torque + b.torque, 0)
+        dissipate(eq, self.damping * slip**2)
+        eq.output("twist", twist)
+
+
+class Gear(Component):
+    """A rigid gear without loss. Ports: flanges `a` and `b`."""
+
+    type_name: ClassVar[str] = "gear"
+
+    ratio: Value = scalar("", "Speed of `a` over speed of `b`.")
+
+    def verify(self) -> None:
+        if self.ratio == 0:
+            raise InputError("a gear cannot have a ratio of zero; give another", "ratio")
+
+    def equations(self, eq: Equations) -> None:
+        _mesh(eq, self.ratio)
+
+
+class Mirror(Component):
+    """Makes two shafts turn equally and oppositely. Ports: flanges `a` and `b`."""
+
+    type_name: ClassVar[str] = "mirror"
+
+    def equations(self, eq: Equations) -> None:
+        _mesh(eq, -1)
+
+
+def _mesh(eq: Equations, ratio: Value) -> None:
+    a, b = eq.port("a", FLANGE), eq.port("b", FLANGE)
+    eq.equal(a.speed, ratio * b.speed)
+    eq.equal(ratio * a.torque + b.torque, 0)

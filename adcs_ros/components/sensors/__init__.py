@@ -1,0 +1,1 @@
+"""Sampled sensors. Each has its own period and its own seeded noise stream."""

@@ -1,0 +1,33 @@
+"""What every sensor shares."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from typing import Any, ClassVar
+
+import casadi as ca
+
+from adcs_ros.sampled import Tick
+from adcs_ros.schema import Plugin, Value, scalar
+
+
+class Sensor(Plugin):
+    """Turns the true attitude and rate into a reading, in body axes."""
+
+    package: ClassVar[str] = "adcs_ros.components.sensors"
+    unit: ClassVar[str] = "rad"  # of a bias fault
+
+    period: Value = scalar("s", "Time between samples, taken at the next tick; default: every tick.", None, above=0)
+
+    @abstractmethod
+    def measure(self, tick: Tick, attitude: ca.SX, rate: ca.SX) -> tuple[ca.SX, Any]:
+        """The value that a sample would have now, and whether one can be taken."""
+
+    def biased(self, value: ca.SX, bias: ca.SX) -> ca.SX:
+        return value + bias
+
+    def due(self, tick: Tick) -> Any:
+        if self.period is None:
+            return 1
+        count = ca.floor(tick.time / self.period + 1e-6)
+        return ca.logic_or(tick.first, count != tick.previous("count", count))

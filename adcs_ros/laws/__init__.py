@@ -1,0 +1,1 @@
+"""Estimation, guidance, control, steering and fault laws. Each is a sampled block, one to a file."""

@@ -1,0 +1,1 @@
+"""Control laws: from the attitude error to a torque on the body."""

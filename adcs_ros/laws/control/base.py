@@ -1,0 +1,111 @@
+"""What control laws share."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+import casadi as ca
+
+from adcs_ros.components.craft import Craft
+from adcs_ros.components.environment import gravity_gradient
+from adcs_ros.errors import InputError
+from adcs_ros.laws.base import Law, State, Target
+from adcs_ros.maths import rotation
+from adcs_ros.maths.linear import is_finite, saturate, shrink
+from adcs_ros.sampled import Tick
+from adcs_ros.schema import Value, scalar, setting, vector
+
+
+class Controller(Law):
+    """Gives the torque that the actuators should put on the body. Steering adds their gyroscopic term."""
+
+    package: ClassVar[str] = "adcs_ros.laws.control"
+
+    @abstractmethod
+    def torque(self, tick: Tick, craft: Craft, state: State, target: Target) -> ca.SX:
+        """In body axes."""
+
+
+class NoControl(Controller):
+    """No torque. Steering then leaves the actuators alone."""
+
+    type_name: ClassVar[str] = "none"
+
+    def torque(self, tick: Tick, craft: Craft, state: State, target: Target) -> ca.SX:
+        return ca.SX.zeros(3)
+
+
+@dataclass(frozen=True)
+class Error:
+    """The body relative to the target, in body axes."""
+
+    quaternion: ca.SX  # the short way round
+    rate: ca.SX
+    target_acceleration: ca.SX  # the body acceleration that would keep `rate` as it is
+
+    @classmethod
+    def between(cls, state: State, target: Target) -> Error:
+        quaternion = rotation.difference(state.attitude, target.attitude)
+        carried = rotation.unrotate(quaternion, target.rate)
+        rate = state.rate - carried
+        return cls(quaternion, rate, rotation.unrotate(quaternion, target.acceleration) - ca.cross(rate, carried))
+
+    @property
+    def vector(self) -> ca.SX:
+        return self.quaternion[:3]
+
+
+class Feedback(Controller):
+    """A law on the error, with a torque limit and a start condition around it."""
+
+    max_torque: Value = vector("N*m", "Largest torque on each axis; default: none.", None, spread=True, above=0)
+    limit: Literal["clip", "scale", "norm"] = setting(
+        "Past max_torque, `clip` each axis, `scale` the vector into the box, or scale its `norm` into the ellipsoid.",
+        "clip",
+    )
+    cancel_gravity_gradient: bool = setting("Cancel the modelled gravity-gradient torque; needs an orbit.", False)
+    engage_at: Value = scalar("s", "No torque before this time; default: from the start.", None, at_least=0)
+    engage_below: Value = scalar(
+        "rad/s", "No torque until the body rate first falls below this; default: any.", None, above=0, degrees=True
+    )
+
+    @abstractmethod
+    def law(self, tick: Tick, craft: Craft, state: State, error: Error) -> ca.SX:
+        """The torque before its limit."""
+
+    def verify(self) -> None:
+        if self.max_torque is None and self.limit != type(self).model_fields["limit"].default:
+            raise InputError("it has no effect without max_torque; add that, or remove this", "limit")
+
+    def check(self, craft: Craft, step: float) -> None:
+        if not craft.steerable:
+            raise InputError("the model has no wheel or rate-driven gimbal to give torque; add some, or use type: none")
+
+    def torque(self, tick: Tick, craft: Craft, state: State, target: Target) -> ca.SX:
+        wanted = self.law(tick, craft, state, Error.between(state, target))
+        if self.cancel_gravity_gradient:
+            wanted -= gravity_gradient(craft.inertia, rotation.unrotate(state.attitude, tick.world("position")))
+        torque = wanted
+        if self.max_torque is not None:  # a limit would turn NaN into full torque, so NaN is let through
+            torque = ca.if_else(is_finite(wanted), self._limited(wanted), math.nan)
+        return ca.if_else(self.engaged(tick, state), torque, 0)
+
+    def engaged(self, tick: Tick, state: State) -> ca.SX:
+        engaged = ca.SX(1) if self.engage_at is None else tick.reached(self.engage_at)
+        if self.engage_below is not None:
+            slow = ca.logic_and(engaged, ca.norm_2(state.rate) < self.engage_below)
+            engaged = tick.remember("engaged", ca.logic_or(tick.memory("engaged"), slow))
+        return engaged
+
+    def _limited(self, torque: ca.SX) -> ca.SX:
+        if self.limit == "norm":
+            return torque / ca.sqrt(ca.fmax(1, ca.sumsqr(torque / self.max_torque)))
+        return (saturate if self.limit == "clip" else shrink)(torque, self.max_torque)
+
+
+def inverse_dynamics(craft: Craft, state: State, acceleration: ca.SX) -> ca.SX:
+    """The torque that gives the body this acceleration."""
+    return ca.mtimes(craft.inertia, acceleration) + ca.cross(state.rate, ca.mtimes(craft.inertia, state.rate))

@@ -1,0 +1,1 @@
+"""Estimators and detectors of actuator faults."""

@@ -1,0 +1,1 @@
+"""Faults to inject into joints and sensors."""

@@ -1,0 +1,1 @@
+"""Targets: the attitude to hold at each moment."""

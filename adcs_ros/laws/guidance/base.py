@@ -1,0 +1,51 @@
+"""The interface of a target, and how its rates follow from its attitude."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from typing import ClassVar
+
+import casadi as ca
+
+from adcs_ros.components.orbit import earth
+from adcs_ros.components.orbit.base import orbit_frame
+from adcs_ros.laws.base import Law, Target
+from adcs_ros.maths import rotation
+from adcs_ros.sampled import Tick
+
+
+class Guidance(Law):
+    """Gives the attitude to hold. Its rate and acceleration are found by differentiation."""
+
+    package: ClassVar[str] = "adcs_ros.laws.guidance"
+    default_type: ClassVar[str] = "attitude"
+
+    @abstractmethod
+    def pointing(self, tick: Tick) -> ca.SX:
+        """The inertial attitude, as an expression of `tick.time` and `tick.world`."""
+
+    def frame_attitude(self, tick: Tick) -> ca.SX:
+        """The frame in which telemetry gives roll, pitch and yaw."""
+        return ca.SX(rotation.IDENTITY)
+
+    def target(self, tick: Tick) -> Target:
+        attitude = ca.SX(self.pointing(tick))
+        rate = 2 * rotation.multiply(rotation.conjugate(attitude), _change(tick, attitude))[:3]
+        return Target(attitude, rate, _change(tick, rate))
+
+
+def local_frame(tick: Tick) -> ca.SX:
+    return orbit_frame(tick.world("position"), tick.world("velocity"))
+
+
+def _change(tick: Tick, value: ca.SX) -> ca.SX:
+    """The time derivative, under two-body gravity and with the Sun standing still."""
+    symbols, rates = [tick.time], [ca.SX(1)]
+    if tick.knows("position") or tick.knows("velocity"):
+        position, velocity = tick.world("position"), tick.world("velocity")
+        symbols += [position, velocity]
+        rates += [velocity, -earth.MU / ca.norm_2(position) ** 3 * position]
+    if tick.knows("earth_angle"):
+        symbols.append(tick.world("earth_angle", 1))
+        rates.append(ca.SX(earth.ROTATION))
+    return ca.densify(ca.jtimes(value, ca.vertcat(*symbols), ca.vertcat(*rates)))

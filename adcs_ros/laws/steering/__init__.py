@@ -1,0 +1,1 @@
+"""Steering laws: from a torque on the body to joint commands."""

@@ -1,0 +1,169 @@
+"""What steering laws share: the demand, fault handling, limits and null motion."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+import casadi as ca
+
+from adcs_ros.components.craft import Craft
+from adcs_ros.errors import InputError, located
+from adcs_ros.laws.base import Law, State
+from adcs_ros.maths.linear import clip, least_norm, shrink, volume
+from adcs_ros.sampled import Tick
+from adcs_ros.schema import Value, scalar, setting
+
+
+class Steering(Law):
+    """Turns a torque on the body into a command for every joint."""
+
+    package: ClassVar[str] = "adcs_ros.laws.steering"
+
+    @abstractmethod
+    def commands(self, tick: Tick, craft: Craft, state: State, torque: ca.SX) -> ca.SX:
+        """One for each of `craft.joints`; start from `craft.idle`."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Find y between `lower` and `upper` with columns y = demand.
+
+    y is each command times its joint's `scale`, which makes it a torque and gives the columns unit length. The column
+    of a joint that is out of use is zero.
+    """
+
+    joints: list[int]
+    scale: ca.SX
+    usable: ca.SX
+    columns: ca.SX
+    demand: ca.SX  # the wanted rate of change of stored momentum
+    limit: ca.SX
+    lower: ca.SX  # narrower than the limit near a speed or angle stop
+    upper: ca.SX
+
+    @property
+    def measure(self) -> ca.SX:
+        """The singularity measure of the columns in use."""
+        return volume(self.columns)
+
+
+class Allocation(Steering):
+    """Shares the torque among wheels and rate-driven gimbals. Reports what is missing as `shortfall`."""
+
+    gyroscopic: bool = setting("Cancel w x h, the gyroscopic torque of the stored momentum.", True)
+    compensate: bool = setting("Make up for the fault estimator's estimates, if there is one.", True)
+    isolate: bool = setting("Stop using a unit once the fault estimator has flagged it.", False)
+    exclude: tuple[str, ...] = setting("Joints that are known to be lost, and are left idle.", ())
+
+    @abstractmethod
+    def allocate(self, tick: Tick, craft: Craft, state: State, problem: Problem) -> ca.SX:
+        """The solution y."""
+
+    def steered(self, craft: Craft) -> list[int]:
+        return craft.steerable
+
+    def check(self, craft: Craft, step: float) -> None:
+        for name in self.exclude:
+            with located("exclude"):
+                craft.index(name)
+
+    def commands(self, tick: Tick, craft: Craft, state: State, torque: ca.SX) -> ca.SX:
+        commands = ca.SX(craft.idle)
+        if self.steered(craft):
+            problem = self._problem(craft, state, torque)
+            solution = self.allocate(tick, craft, state, problem) * problem.usable
+            followed = clip(solution, problem.lower, problem.upper)
+            tick.report("shortfall", ca.norm_2(problem.demand - ca.mtimes(problem.columns, followed)))
+            commands[problem.joints] = solution / problem.scale
+        return commands
+
+    def usable(self, craft: Craft, state: State, index: int) -> ca.SX:
+        if craft.names[index] in self.exclude:
+            return ca.SX(0)
+        return ca.logic_not(state.flagged[index]) if self.isolate else ca.SX(1)
+
+    def _problem(self, craft: Craft, state: State, torque: ca.SX) -> Problem:
+        indices = self.steered(craft)
+        jacobian = craft.jacobian(state.position, state.velocity)[:, indices]
+        demand = -torque
+        if self.gyroscopic:
+            demand -= ca.cross(state.rate, craft.momentum(state.position, state.velocity))
+        if self.compensate:
+            demand -= ca.mtimes(jacobian, state.fault[indices])
+        joints = [craft.joints[k] for k in indices]
+        scale = ca.SX(ca.vertcat(*map(craft.scale, indices)))
+        usable = ca.vertcat(*(self.usable(craft, state, k) for k in indices))
+        bounds = [craft.joints[k].bounds(state.position[k], state.velocity[k]) for k in indices]
+        lower, upper = (ca.vertcat(*side) * scale for side in zip(*bounds, strict=True))
+        limit = ca.vertcat(*(joint.limit for joint in joints)) * scale
+        columns = ca.mtimes(jacobian, ca.diag(usable / scale))
+        return Problem(indices, scale, usable, columns, demand, limit, lower, upper)
+
+
+class Redundant(Allocation):
+    """Uses what is left of each limit for motion that gives no torque."""
+
+    null_motion: Value = scalar(
+        "rad/s", "Gimbal rate per unit slope of the singularity measure, to steer clear; default: none.", None, above=0
+    )
+    balance: Value = scalar("1/s", "Rate at which wheel speeds are evened out; default: none.", None, above=0)
+    balance_speed: Value = scalar("rad/s", "The wheel speed that balancing draws toward.", 0.0)
+
+    @abstractmethod
+    def solve(self, tick: Tick, problem: Problem) -> ca.SX:
+        """The solution y, before null motion."""
+
+    def verify(self) -> None:
+        if self.balance is None:
+            self.refuse(("balance_speed",), "without `balance`")
+
+    def check(self, craft: Craft, step: float) -> None:
+        super().check(craft, step)
+        kinds = [craft.joints[k].kind for k in self.steered(craft)]
+        for key, served in (("null_motion", {"gimbal"}), ("balance", {"wheel", "rotor"})):
+            if getattr(self, key) is not None and (len(kinds) < 4 or not served & set(kinds)):
+                raise InputError(f"it needs over three steered joints, with a {max(served)} among them; remove it", key)
+
+    def allocate(self, tick: Tick, craft: Craft, state: State, problem: Problem) -> ca.SX:
+        solution = self.solve(tick, problem)
+        if self.null_motion is None and self.balance is None:
+            return solution
+        wish = self._wish(craft, state, problem) * problem.usable
+        motion = wish - least_norm(problem.columns, ca.mtimes(problem.columns, wish))
+        room = ca.if_else(motion > 0, problem.upper - solution, solution - problem.lower)
+        return solution + motion * clip(ca.mmin(room / ca.fmax(ca.fabs(motion), 1e-300)), 0, 1)
+
+    def _wish(self, craft: Craft, state: State, problem: Problem) -> ca.SX:
+        wish = ca.SX.zeros(len(problem.joints))
+        gimbals = [row for row, k in enumerate(problem.joints) if craft.joints[k].kind == "gimbal"]
+        for row, k in enumerate(problem.joints):
+            joint = craft.joints[k]
+            if row in gimbals and self.null_motion is not None:
+                slope = ca.jacobian(volume(problem.columns[:, gimbals]), state.position[k])
+                wish[row] = self.null_motion * slope * problem.scale[row]
+            elif row not in gimbals and self.balance is not None:
+                wanted = joint.nominal_velocity + self.balance_speed
+                wish[row] = self.balance * joint.inertia * (wanted - state.velocity[k])
+        return wish
+
+
+class Inverse(Redundant):
+    """A law that inverts first and limits afterwards."""
+
+    limit: Literal["scale", "clip", "none"] = setting(
+        "Over-limit commands: `scale` them all and keep the torque's direction, `clip` each, or pass them on.", "scale"
+    )
+
+    @abstractmethod
+    def invert(self, tick: Tick, problem: Problem) -> ca.SX:
+        """The solution y, heedless of limits."""
+
+    def solve(self, tick: Tick, problem: Problem) -> ca.SX:
+        solution = self.invert(tick, problem)
+        if self.limit == "none":
+            return solution
+        if self.limit == "scale":
+            solution = shrink(solution, problem.limit)
+        return clip(solution, problem.lower, problem.upper)
