@@ -1,0 +1,68 @@
+"""Running a scenario from Python."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from adcs_ros.errors import RunError
+from adcs_ros.output.folder import ResultFolder
+from adcs_ros.output.run import RUN_FILES, write_run
+from adcs_ros.scenario import Scenario, load
+from adcs_ros.simulation import fused
+from adcs_ros.simulation.outcome import Outcome
+
+
+class Result:
+    """One run, in SI. `result["wx"]` is a telemetry column, and `result["wx", "wy", "wz"]` several side by side."""
+
+    def __init__(self, outcome: Outcome) -> None:
+        self._outcome = outcome
+        self.scenario: Scenario = outcome.scenario
+        self.columns: tuple[str, ...] = outcome.table.columns
+        self.metrics: dict[str, float | None] = outcome.metrics
+        self.joints: dict[str, dict[str, float | None]] = outcome.joints
+        self.unmet: list[str] = outcome.unmet
+        self.warnings: list[str] = outcome.warnings
+        self.failure: str | None = outcome.failure
+
+    def __getitem__(self, names: str | tuple[str, ...]) -> np.ndarray:
+        table = self._outcome.table
+        return table[names] if isinstance(names, str) else np.column_stack([table[name] for name in names])
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.scenario.name!r}: {len(self._outcome.table)} rows, {len(self.columns)} columns>"
+
+    def to_dict(self) -> dict[str, np.ndarray]:
+        """Every column by name, as `pandas.DataFrame` takes them."""
+        return {name: self[name] for name in self.columns}
+
+    def plot(self, *columns: str) -> Any:
+        """A plotly figure of these columns against time, or an overview if none is named."""
+        from adcs_ros.report.run import plot
+
+        return plot(self._outcome, columns)
+
+    def save(self, folder: str | os.PathLike[str], *, report: bool = True, overwrite: bool = False) -> Path:
+        """Write what `adcs run` writes."""
+        with ResultFolder(Path(folder), RUN_FILES, overwrite) as results:
+            write_run(self._outcome, results.staging, report)
+        return results.path
+
+
+def simulate(scenario: Scenario | str | os.PathLike[str] | Mapping[str, Any], *, check: bool = True) -> Result:
+    """Run a scenario, or anything that `load` takes, in the fused loop.
+
+    A run that diverges raises `RunError`, whose `result` holds the telemetry so far. With `check=False` that result is
+    returned, and its `failure` says why it stopped.
+    """
+    result = Result(fused.run(scenario if isinstance(scenario, Scenario) else load(scenario)))
+    if check and result.failure:
+        error = RunError(result.failure)
+        error.result = result
+        raise error
+    return result

@@ -1,0 +1,1 @@
+"""The `adcs` command. Each subcommand is a module with `configure(parser)` and `run(arguments)`."""

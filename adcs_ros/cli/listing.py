@@ -1,0 +1,55 @@
+"""`adcs list`."""
+
+from __future__ import annotations
+
+import argparse
+
+from adcs_ros.cli.terminal import show_table
+from adcs_ros.errors import InputError, suggest
+from adcs_ros.scenario import catalogue, files, keys, yaml_text
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("name", nargs="?", help="a section or a type, as `controller` or `gsr`, to see it in full")
+    parser.add_argument("--markdown", action="store_true", help="print the whole parameter reference")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.markdown:
+        print(catalogue.markdown(), end="")
+    elif arguments.name:
+        _show_one(arguments.name)
+    else:
+        _show_files("scenario")
+        _show_files("model")
+        for section, members in catalogue.families().items():
+            rows = [(name, catalogue.summary(kind), ", ".join(kind.model_fields)) for name, kind in members.items()]
+            show_table(section, ("type", "what it is", "parameters"), rows)
+        print("`adcs list NAME` gives the units, defaults and meanings; `adcs list scenario`, a scenario's own keys.")
+    return 0
+
+
+def _show_files(kind: str) -> None:
+    rows = [
+        (name, keys.from_parameter_file(yaml_text.read(path)).get("description", ""))
+        for name, path in files.shipped_files(kind).items()
+    ]
+    show_table(f"{kind}s", ("name", "what it is"), rows)
+
+
+def _show_one(name: str) -> None:
+    pages = catalogue.pages()
+    found = [(section, label, kind) for section, label, kind in pages if name in (section, label)]
+    for section, label, kind in found:
+        title = f"{section}: {label}" if label else section
+        show_table(f"{title}. {catalogue.summary(kind)}", catalogue.HEADER, catalogue.parameters(kind))
+    if found:
+        return
+    shipped = files.shipped_files("model") | files.shipped_files("scenario")
+    if name in ("scenarios", "models"):
+        _show_files(name[:-1])
+    elif name in shipped:
+        print(shipped[name].read_text(encoding="utf-8"), end="")
+    else:
+        known = {*shipped, *(word for section, label, _ in pages for word in (section, label) if word)}
+        raise InputError(f"nothing is called '{name}'; {suggest(name, known)}")

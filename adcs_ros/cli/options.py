@@ -1,0 +1,60 @@
+"""Options that several subcommands share."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from adcs_ros.cli.terminal import warn
+from adcs_ros.errors import InputError, located
+from adcs_ros.output.folder import ResultFolder
+from adcs_ros.scenario import Scenario, load, yaml_text
+
+
+def add_scenario(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO", help="a shipped name (see `adcs list`) or a path")
+    add_set(parser)
+
+
+def add_set(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="replace all under a dotted key by a YAML value, as controller.kp=0.2; may be repeated",
+    )
+
+
+def add_output(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="folder for the results; default: a new one in results/"
+    )
+    parser.add_argument("--force", action="store_true", help="replace results that are already in that folder")
+    parser.add_argument("--no-report", dest="report", action="store_false", help="do not write report.html")
+
+
+def read_changes(assignments: Iterable[str]) -> dict[str, Any]:
+    """The values of `--set` by key, in the order in which they take effect."""
+    changes: dict[str, Any] = {}
+    for text in assignments:
+        key, equals, value = (part.strip() for part in text.partition("="))
+        if not (key and equals and value):
+            raise InputError(f"{text!r:.80} is not KEY=VALUE; write it as controller.kp=0.2", file="--set")
+        changes.pop(key, None)
+        with located(key, "--set"):
+            changes[key] = yaml_text.parse(value)
+    return changes
+
+
+def open_scenario(reference: str, assignments: Iterable[str]) -> Scenario:
+    """Load it, and show its warnings."""
+    scenario = load(reference, read_changes(assignments))
+    warn(scenario.warnings)
+    return scenario
+
+
+def open_folder(arguments: argparse.Namespace, owned: Sequence[str], name: str) -> ResultFolder:
+    return ResultFolder(arguments.out, owned, arguments.force, name)

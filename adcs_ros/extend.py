@@ -1,0 +1,20 @@
+"""What a component or a law of your own is built from. See docs/extending.md."""
+
+from adcs_ros.acausal import FLANGE, PIN, SIGNAL, Component, Composite, Connector, Equations
+from adcs_ros.components.actuator import Actuator, Joint
+from adcs_ros.components.craft import Craft
+from adcs_ros.components.mount import MOUNT, push, store
+from adcs_ros.laws.base import Readings, State, Target
+from adcs_ros.laws.control.base import Controller, Error, Feedback
+from adcs_ros.laws.estimation.base import Estimator
+from adcs_ros.laws.fault_estimation.base import FaultEstimator
+from adcs_ros.laws.guidance.base import Guidance
+from adcs_ros.laws.steering.base import Steering
+from adcs_ros.sampled import Tick
+from adcs_ros.schema import Value, attitude, direction, scalar, setting, vector
+
+__all__ = [
+    "FLANGE", "MOUNT", "PIN", "SIGNAL", "Actuator", "Component", "Composite", "Connector", "Controller", "Craft",
+    "Equations", "Error", "Estimator", "FaultEstimator", "Feedback", "Guidance", "Joint", "Readings", "State",
+    "Steering", "Target", "Tick", "Value", "attitude", "direction", "push", "scalar", "setting", "store", "vector",
+]  # fmt: skip

@@ -1,0 +1,54 @@
+"""CSV and JSON, at full precision."""
+
+from __future__ import annotations
+
+import csv
+import json
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from adcs_ros import __version__
+from adcs_ros.simulation.table import Table
+
+FORMAT_VERSION = 1
+
+
+def write_summary(path: Path, content: Mapping[str, Any]) -> None:
+    """Strict JSON, led by the format version. A number that is not finite becomes null."""
+    data = _plain({"format_version": FORMAT_VERSION, "adcs_ros": __version__, **content})
+    path.write_text(json.dumps(data, indent=2, allow_nan=False) + "\n", encoding="utf-8")
+
+
+def write_rows(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """A CSV of numbers and text. None is an empty cell, and a spreadsheet will not take text for a formula."""
+    with path.open("w", encoding="utf-8", errors="replace", newline="") as stream:
+        writer = csv.writer(stream, lineterminator="\n")
+        writer.writerow(map(_cell, header))
+        writer.writerows(map(_cell, row) for row in rows)
+
+
+def write_table(path: Path, table: Table) -> None:
+    write_rows(path, table.columns, ())
+    with path.open("a", encoding="ascii", newline="") as stream:
+        for block in table.blocks():
+            stream.writelines(",".join(map(repr, row)) + "\n" for row in block.tolist())
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str):
+        return f"'{value}" if value.lstrip()[:1] in ("=", "+", "-", "@") or value[:1] in ("\t", "\r") else value
+    return _plain(value)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return _plain(value.tolist())
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

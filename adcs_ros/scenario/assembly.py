@@ -1,0 +1,74 @@
+"""From validated settings to two models: the one that the laws believe, and the one that the plant is."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import casadi as ca
+import numpy as np
+
+from adcs_ros.acausal import Model
+from adcs_ros.components.craft import Craft, find_body
+from adcs_ros.components.orbit.base import orbit_frame
+from adcs_ros.errors import InputError
+from adcs_ros.maths import rotation
+from adcs_ros.scenario.settings import Settings
+
+
+def assemble(settings: Settings) -> tuple[Model, Model]:
+    """The nominal model and the plant."""
+    parts, connections = settings.model.components, list(settings.model.connections.values())
+    layers = {"model.parameters": settings.model.parameters, "parameters": settings.parameters}
+    nominal = Model.of(parts, connections, layers)
+    body = find_body(nominal.components)
+    for name in settings.environment.keys() & {*parts, *nominal.components}:
+        raise InputError("the model has a part of this name; choose another", f"environment.{name}")
+    connections += [(f"{body}.mount", f"{name}.mount") for name in settings.environment]
+    layers |= {"truth": settings.truth, "initial": {body: _start(settings)}}
+    plant = Model.of(parts | settings.environment, connections, layers)
+    joints = [[(joint.name, joint.mode) for joint in Craft(model.components).joints] for model in (nominal, plant)]
+    if joints[0] != joints[1]:
+        raise InputError(
+            "the plant must have the same joints as the model, commanded in the same way; move this change to "
+            "`parameters`, or these parts into the model",
+            "truth" if settings.truth else "environment",
+        )
+    return nominal, plant
+
+
+def _start(settings: Settings) -> dict[str, Any]:
+    attitude, rate = settings.initial.attitude, settings.initial.rate
+    if settings.initial.frame == "orbit" and settings.orbit:
+        position, velocity = np.split(settings.orbit.state(np.zeros(1))[0], 2)
+        turned = rotation.multiply(orbit_frame(ca.DM(position), ca.DM(velocity)), ca.DM(attitude or rotation.IDENTITY))
+        carried = rotation.unrotate(turned, ca.DM(np.cross(position, velocity) / (position @ position)))
+        attitude, rate = {"quaternion_xyzw": turned.nonzeros()}, (carried + ca.DM(rate or (0, 0, 0))).nonzeros()
+    return {key: value for key, value in (("initial_attitude", attitude), ("initial_rate", rate)) if value is not None}
+
+
+def check_inertia(craft: Craft, key: str) -> None:
+    """The body's inertia includes the rotors, so it must outweigh them."""
+    left = np.reshape(craft.body.inertia, (3, 3))
+    for joint in craft.joints:
+        if joint.inertia is not None:
+            left = left - joint.inertia * np.outer(joint.axis, joint.axis)
+    if np.linalg.eigvalsh(left)[0] <= 0:
+        raise InputError(
+            "the rotors have more inertia than the body, whose inertia includes them; raise the body's `inertia`, "
+            "or lower theirs",
+            key,
+        )
+
+
+def reach_cautions(craft: Craft) -> Iterator[str]:
+    """A warning if no setting of the joints gives torque about some axis."""
+    directions: list[Any] = []
+    for joint in (craft.joints[k] for k in craft.steerable):
+        axis = np.array(joint.axis)
+        directions += [axis] if joint.kind == "wheel" else list(np.eye(3) - np.outer(axis, axis))
+    if directions:
+        sizes, axes = np.linalg.eigh(np.transpose(directions) @ np.array(directions))
+        if sizes[0] < 1e-10:
+            lost = ", ".join(f"{part + 0.0:.2g}" for part in np.round(axes[:, 0] * np.sign(axes[:, 0].sum() or 1), 6))
+            yield f"model: the actuators cannot reach all three axes; there is no torque about [{lost}]"

@@ -1,0 +1,37 @@
+"""Where the shipped models, scenarios and launch files are."""
+
+from __future__ import annotations
+
+import functools
+import os
+from pathlib import Path
+
+from adcs_ros.errors import InputError, RunError, suggest
+
+
+@functools.cache
+def share() -> Path:
+    """The folder that holds models/, config/ and launch/: the checkout, or share/adcs_ros of an install."""
+    package = Path(__file__).resolve().parents[1]
+    for folder in (package.parent, *(parent / "share" / "adcs_ros" for parent in package.parents)):
+        if (folder / "models").is_dir() and (folder / "config").is_dir() and (folder / "package.xml").is_file():
+            return folder
+    raise RunError("the shipped models and scenarios are missing; install adcs_ros again")
+
+
+def shipped_files(kind: str) -> dict[str, Path]:
+    """The shipped files of one kind, `scenario` or `model`, by name."""
+    folder = share() / {"scenario": "config", "model": "models"}[kind]
+    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+
+
+def find(kind: str, reference: str | os.PathLike[str], beside: Path = Path()) -> Path:
+    """The file that a path or a shipped name stands for. A path is relative to `beside`."""
+    text, known = os.fspath(reference), shipped_files(kind)
+    path = beside / os.path.expanduser(text)
+    for candidate in (path, known.get(text), f"{path}.yaml", path / f"{kind}.yaml"):
+        if candidate and os.path.isfile(candidate):
+            return Path(candidate)
+    if os.sep in text or text.endswith((".yaml", ".yml")):
+        raise InputError(f"there is no {kind} file '{path}'; check the path")
+    raise InputError(f"there is no {kind} or file '{text[:80]}'; {suggest(text, known)}")

@@ -1,0 +1,112 @@
+"""A validated scenario."""
+
+from __future__ import annotations
+
+import functools
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from adcs_ros.components.craft import Craft
+from adcs_ros.errors import InputError, located
+from adcs_ros.laws.base import Law
+from adcs_ros.scenario import assembly, files, keys, yaml_text
+from adcs_ros.scenario.model_file import ModelFile
+from adcs_ros.scenario.settings import FORMAT_VERSION, Settings
+from adcs_ros.schema import tree
+
+
+class Scenario:
+    """A spacecraft, its laws and what befalls it. It never changes; `changed` makes another."""
+
+    def __init__(self, data: Mapping[str, Any], file: str = "", model_file: str = "") -> None:
+        """`data` holds a scenario's keys with the model written out. The file names are for messages."""
+        self.data, self.file, self.model_file = dict(data), file, model_file
+        with located(file=file):
+            version = self.data.get("format_version")
+            if isinstance(version, int) and version > FORMAT_VERSION:
+                raise InputError("it was written by a newer adcs_ros; upgrade to open it", "format_version")
+            self.settings = Settings.parse(self.data)
+            self.nominal, self.plant = assembly.assemble(self.settings)
+            self.craft = Craft(self.nominal.components, self.settings.sensors)
+            assembly.check_inertia(self.craft, "model")
+            if self.settings.truth:
+                assembly.check_inertia(Craft(self.plant.components), "truth")
+            sections = dict(self.settings) | {f"faults.{name}": fault for name, fault in self.settings.faults.items()}
+            for key, law in sections.items():
+                if isinstance(law, Law):
+                    with located(key):
+                        law.check(self.craft, self.settings.step)
+
+    @property
+    def name(self) -> str:
+        return self.settings.name or "scenario"
+
+    @functools.cached_property
+    def warnings(self) -> list[str]:
+        """What is allowed but doubtful, each led by its key."""
+        found = [*tree.cautions(self.settings), *assembly.reach_cautions(self.craft)]
+        # A changed part is judged as it ends up, not as the model file had it.
+        changed = {name for layer in self.plant.changes.values() for name in layer} & self.plant.components.keys()
+        found = [text for text in found if text.partition(":")[0].removeprefix("model.components.") not in changed]
+        found += [f"{name}: {text}" for name in sorted(changed) for text in self.plant.components[name].cautions()]
+        for label, layer in self.plant.changes.items():
+            if label != "initial":
+                found += tree.cautions(layer, label)
+        return list(dict.fromkeys(found))
+
+    def changed(self, changes: Mapping[str, Any]) -> Scenario:
+        """A copy in which each dotted key, as `controller.kp`, holds a new value. None removes a key."""
+        return _scenario(self.data, changes, self.file, self.model_file)
+
+    def resolved(self) -> dict[str, Any]:
+        """Every key in SI, defaults and model included, in the shapes that a ROS parameter file can hold."""
+        data: dict[str, Any] = tree.plain(self.settings)
+        for label, layer in self.plant.changes.items():
+            if label != "initial":
+                data = keys.replaced(data, label, tree.plain(layer))
+        return data
+
+    def to_yaml(self) -> str:
+        """A ROS 2 parameter file that repeats this scenario exactly."""
+        return yaml_text.dump(keys.with_header(self.resolved()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Scenario, (self.data, self.file, self.model_file)
+
+    def __repr__(self) -> str:
+        return f"<Scenario {self.name!r}>"
+
+
+def load(source: str | os.PathLike[str] | Mapping[str, Any], changes: Mapping[str, Any] | None = None) -> Scenario:
+    """A scenario from a shipped name, a path, or a map of its keys; with `changes` as for `Scenario.changed`."""
+    if isinstance(source, Mapping):
+        data, file, folder = keys.from_parameter_file(dict(source)), "", Path()
+    else:
+        path = files.find("scenario", source)
+        file, folder = str(path), path.parent
+        with located(file=file):
+            data = {"name": path.stem} | keys.from_parameter_file(yaml_text.read(path))
+    with located(file=file):
+        data, model_file = (data, "") if "model" in (changes or {}) else _with_model(data, folder, "")
+    return _scenario(data, changes or {}, file, model_file)
+
+
+def _scenario(data: dict[str, Any], changes: Mapping[str, Any], file: str, model_file: str) -> Scenario:
+    with located(file=file):
+        for key, value in changes.items():
+            data, model_file = _with_model(keys.replaced(data, key, value), Path(), model_file)
+    return Scenario(data, file, model_file)
+
+
+def _with_model(data: dict[str, Any], folder: Path, model_file: str) -> tuple[dict[str, Any], str]:
+    """The data with a model that is given by name or path written out, and the file that it came from."""
+    if not isinstance(data.get("model"), str | os.PathLike):
+        return data, model_file
+    with located("model"):
+        path = files.find("model", data["model"], folder)
+    with located(file=str(path)):
+        model = yaml_text.read(path)
+        ModelFile.parse(model)
+    return data | {"model": model}, str(path)

@@ -1,0 +1,30 @@
+"""The part of a scenario that equations are written from."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from adcs_ros.laws.faults.base import JointFault
+from adcs_ros.scenario import Scenario
+
+LAWS = ("target", "estimator", "fault_estimator", "controller", "steering", "magnetic")
+
+
+def blueprint(scenario: Scenario) -> dict[str, Any]:
+    """A tree of sections. Its numbers become the program's parameters, and the rest is its structure."""
+    settings, joints = scenario.settings, scenario.craft.names
+    end = settings.ticks * settings.step
+    on_joints = {name: fault for name, fault in settings.faults.items() if isinstance(fault, JointFault)}
+    return {
+        "nominal": scenario.nominal.components,
+        "plant": scenario.plant.components,
+        "wiring": (scenario.plant.connections, scenario.plant.composite_ports),
+        "sensors": settings.sensors,
+        **{key: getattr(settings, key) for key in LAWS},
+        # The joint of a fault is a mask of numbers, so that moving a fault does not recompile.
+        "faults": settings.faults | {name: fault.model_copy(update={"joint": ""}) for name, fault in on_joints.items()},
+        "masks": {name: tuple(float(joint == fault.joint) for joint in joints) for name, fault in on_joints.items()},
+        "integrator": settings.integrator,
+        "settling_band": settings.metrics.settling_band,
+        "steady_from": float(end - (settings.metrics.steady_window or end / 10)),
+    }

@@ -1,0 +1,72 @@
+"""The columns of the telemetry."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import casadi as ca
+
+from adcs_ros.laws.estimation.base import PassThrough
+from adcs_ros.laws.fault_estimation.base import NoFaultEstimator
+from adcs_ros.maths import rotation
+from adcs_ros.sampled import Bus, Tick
+from adcs_ros.simulation.plant import JOINT_FIELDS, Plant
+
+_SUMMED = ("momentum", "kinetic_energy")  # outputs that are logged as totals only
+
+
+def columns(bus: Bus, sections: Mapping[str, Any], plant: Plant) -> dict[str, ca.SX]:
+    """Each column's value for the tick just measured. Joint values are those under that tick's command."""
+    signals, found = bus.signals, {}
+
+    def add(name: str, value: Any, parts: str = "") -> None:
+        items = ca.vertsplit(ca.SX(value))
+        labels = parts or ([""] if len(items) == 1 else "xyz" if len(items) == 3 else range(len(items)))
+        dot = "." if len(items) > 1 and not parts else ""
+        found.update({f"{name}{dot}{label}": item for label, item in zip(labels, items, strict=True)})
+
+    def earlier(value: Any) -> ca.SX:  # the plant has already moved on when a row is written
+        return ca.substitute(ca.SX(value), plant.state, signals["actual.state"])
+
+    attitude = signals["true.attitude"]
+    add("t", signals["t"])
+    add("q", attitude, "xyzw")
+    add("w", signals["true.rate"], "xyz")
+    add("H", rotation.rotate(attitude, signals["actual.total_momentum"]), "xyz")
+    add("error", signals["actual.error"])
+    for k, joint in enumerate(plant.craft.names):
+        for field in JOINT_FIELDS:
+            add(f"{joint}.{field}", signals[f"actual.{field}"][k])
+        add(f"{joint}.command", signals["command"][k])
+        add(f"{joint}.applied", signals["applied"][k])
+        if not isinstance(sections["fault_estimator"], NoFaultEstimator):
+            add(f"{joint}.fault_estimate", signals["fault.effect"][k])
+            add(f"{joint}.flagged", signals["fault.flag"][k])
+    frame = sections["target"].frame_attitude(Tick(bus, "target"))
+    angles = rotation.euler_angles(rotation.multiply(rotation.conjugate(frame), attitude))
+    found.update(zip(("roll", "pitch", "yaw"), ca.vertsplit(angles), strict=True))
+    add("target.q", signals["target.attitude"], "xyzw")
+    add("torque_command", signals["torque"])
+    for name in ("torque", "momentum", "power", "singularity"):
+        if f"actual.{name}" in signals:
+            add(name, signals[f"actual.{name}"])
+    add("kinetic_energy", earlier(plant.total("kinetic_energy")))
+    if sections["sensors"] or not isinstance(sections["estimator"], PassThrough):
+        add("estimate.q", signals["estimate.attitude"], "xyzw")
+        add("estimate.w", signals["estimate.rate"], "xyz")
+        add("estimate.error", rotation.angle(rotation.difference(signals["estimate.attitude"], attitude)))
+    for (owner, name), value in plant.outputs.items():
+        of_joint = name.partition(".")[0] in plant.craft.names
+        if (
+            owner != plant.body
+            and name not in _SUMMED
+            and not of_joint
+            and not (name == "torque" and owner in plant.craft.actuators)
+        ):
+            add(f"{owner}.{name}", earlier(value))
+    for name, value in list(signals.items()):
+        if name.startswith("report."):
+            label = name.removeprefix("report.")
+            add(name if label in found or f"{label}.x" in found else label, value)
+    return found

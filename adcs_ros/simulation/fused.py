@@ -1,0 +1,75 @@
+"""The fused loop: a whole scenario in one process, as fast as it will go."""
+
+from __future__ import annotations
+
+import os
+import weakref
+from collections.abc import Callable
+from typing import Protocol
+
+import numpy as np
+
+from adcs_ros.scenario import Scenario
+from adcs_ros.simulation.cache import Unavailable
+from adcs_ros.simulation.compiled import Compiled
+from adcs_ros.simulation.interpreter import Interpreter
+from adcs_ros.simulation.machine import Machine
+from adcs_ros.simulation.outcome import Outcome, conclude
+from adcs_ros.simulation.program import Program
+from adcs_ros.simulation.table import Table
+
+_BATCH = 4096  # ticks between looks at Ctrl-C and progress
+_compiled: weakref.WeakKeyDictionary[Program, Compiled] = weakref.WeakKeyDictionary()
+
+
+class Listener(Protocol):
+    """Hears chosen signals on every tick, whatever the log period."""
+
+    def wants(self, program: Program) -> list[str]:
+        """The names of the signals."""
+
+    def hear(self, signals: dict[str, np.ndarray]) -> None:
+        """The next batch: for each signal, a row for each tick."""
+
+
+def run(
+    scenario: Scenario,
+    *,
+    compiled: bool = True,
+    listener: Listener | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Outcome:
+    """Run to the end, or to a divergence. `progress` hears the share that is done."""
+    machine = Machine(scenario)
+    program, settings = machine.program, scenario.settings
+    engine, notes = _engine(program, compiled and os.environ.get("ADCS_COMPILE") != "0")
+    table, heard = Table(program.columns), listener.wants(program) if listener else []
+    taped, edges = program.places(heard), np.cumsum([len(machine[name]) for name in heard])
+    for first in range(0, settings.ticks + 1, _BATCH):
+        count = min(_BATCH, settings.ticks + 1 - first)
+        rows = np.empty((count // settings.log_every + 3, len(program.columns)))
+        tape = np.empty((count, len(taped)))
+        done, logged = engine.run(machine.bus, machine.feed.ticks(first, count), rows, taped, tape)
+        table.append(rows[:logged])
+        if listener:
+            listener.hear(dict(zip(heard, np.split(tape[:done], edges[:-1], axis=1), strict=True)))
+        if progress:
+            progress((first + done) / (settings.ticks + 1))
+        if machine["status"][0]:
+            break
+    outcome = conclude(machine, table, engine.name)
+    outcome.warnings += notes
+    return outcome
+
+
+def _engine(program: Program, compiled: bool) -> tuple[Compiled | Interpreter, list[str]]:
+    if not compiled:
+        return Interpreter(program), []
+    try:
+        if program not in _compiled:
+            _compiled[program] = Compiled(program)
+    except Unavailable as reason:
+        return Interpreter(program), [
+            f"using CasADi's interpreter, which is slower but gives the same results: {reason}"
+        ]
+    return _compiled[program], []

@@ -1,0 +1,84 @@
+"""Runge-Kutta steps that take the plant through one control period."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import casadi as ca
+
+from adcs_ros.sampled import Bus, Step
+
+MAX_SUBSTEPS = 100_000
+_FLOOR = 1e-2  # a state smaller than this is held to an absolute error
+
+Slope = Callable[[ca.SX, Any], ca.SX]
+"""The rate of the state, from the state and the time since the tick."""
+
+_RK4: tuple[list[list[float]], list[float]] = [[], [1 / 2], [0, 1 / 2], [0, 0, 1]], [1 / 6, 1 / 3, 1 / 3, 1 / 6]
+_CASH_KARP: tuple[list[list[float]], list[float], list[float]] = (
+    [
+        [],
+        [1 / 5],
+        [3 / 40, 9 / 40],
+        [3 / 10, -9 / 10, 6 / 5],
+        [-11 / 54, 5 / 2, -70 / 27, 35 / 27],
+        [1631 / 55296, 175 / 512, 575 / 13824, 44275 / 110592, 253 / 4096],
+    ],
+    [37 / 378, 0, 250 / 621, 125 / 594, 0, 512 / 1771],
+    [2825 / 27648, 0, 18575 / 48384, 13525 / 55296, 277 / 14336, 1 / 4],
+)
+
+
+def _weighted(weights: Sequence[float], slopes: list[ca.SX], size: ca.SX) -> Any:
+    """size x the weighted sum, with one product for each distinct weight."""
+    groups: dict[float, Any] = {}
+    for weight, slope in zip(weights, slopes, strict=True):
+        groups[weight] = groups.get(weight, 0) + slope
+    return sum((weight * size) * total for weight, total in groups.items() if weight)
+
+
+def _slopes(slope: Slope, rows: Sequence[Sequence[float]], state: ca.SX, start: Any, size: ca.SX) -> list[ca.SX]:
+    slopes: list[ca.SX] = []
+    for row in rows:
+        slopes.append(slope(state + _weighted(row, slopes, size), start + sum(row) * size))
+    return slopes
+
+
+def rk4(bus: Bus, name: str, slope: Slope, substeps: int) -> list[Step]:
+    """Steps that advance signal `name` by `dt`."""
+    state, size = bus.signals[name], bus.signal("dt") / substeps
+    done = bus.signal("integrator.count") if substeps > 1 else 0
+    after = state + _weighted(_RK4[1], _slopes(slope, _RK4[0], state, done * size, size), size)
+    if substeps == 1:
+        return [bus.step({name: after})]
+    count = ca.if_else(done + 1 < substeps, done + 1, 0)
+    return [bus.step({name: after, "integrator.count": count}, "integrator.count", at_least_once=True)]
+
+
+def adaptive(bus: Bus, name: str, slope: Slope, tolerance: ca.SX) -> list[Step]:
+    """The same with error control. It leaves `integrator.stuck` set if it runs out of substeps."""
+    state, period = bus.signals[name], bus.signal("dt")
+    done, last, count = (bus.signal(f"integrator.{key}") for key in ("done", "size", "count"))
+    left, wanted = period - done, ca.if_else(last > 0, last, period)
+    pieces = ca.ceil(left / wanted - 1e-9)
+    size = left / ca.fmax(pieces, 1)
+    rows, high, low = _CASH_KARP
+    slopes = _slopes(slope, rows, state, done, size)
+    after = state + _weighted(high, slopes, size)
+    gap = _weighted([a - b for a, b in zip(high, low, strict=True)], slopes, size)
+    squared = ca.sumsqr(gap / (ca.fabs(state) + _FLOOR)) / tolerance**2
+    accepted = squared <= 1  # false for NaN too
+    # The eighth root stands in for the tenth of the textbook rule: it is cheaper, and the same on every host.
+    growth = ca.if_else(squared < ca.inf, ca.fmin(5, ca.fmax(0.1, 0.85 / ca.sqrt(ca.sqrt(ca.sqrt(squared))))), 0.1)
+    unfinished = ca.logic_not(ca.logic_and(accepted, pieces <= 1))
+    stuck = ca.logic_and(unfinished, ca.logic_or(count + 1 >= MAX_SUBSTEPS, size < 1e-14 * period))
+    again = ca.logic_and(unfinished, ca.logic_not(stuck))
+    assigns = {
+        name: ca.if_else(accepted, after, state),
+        "integrator.done": again * (done + accepted * size),
+        "integrator.size": size * growth,
+        "integrator.count": again * (count + 1),
+        "integrator.stuck": stuck,
+    }
+    return [bus.step(assigns, "integrator.count", at_least_once=True)]

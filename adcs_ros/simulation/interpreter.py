@@ -1,0 +1,62 @@
+"""Runs a program in CasADi's interpreter."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from adcs_ros.simulation.program import CHAIN, Kernel, Program
+
+
+def bind(kernels: list[Kernel], bus: np.ndarray) -> Callable[[], None]:
+    """A call that runs a routine on this bus, in place."""
+    bound = []
+    for kernel in kernels:
+        buffer, evaluate = kernel.function.buffer()
+        values = np.zeros(len(kernel.targets))
+        buffer.set_arg(0, memoryview(bus))  # type: ignore[arg-type]
+        buffer.set_res(0, memoryview(values))  # type: ignore[arg-type]
+        once = kernel.repeat_while is None or kernel.at_least_once
+        bound.append((evaluate, kernel.targets, values, once, kernel.repeat_while, buffer))
+
+    def run() -> None:
+        for evaluate, targets, values, once, flag, _ in bound:
+            if once:
+                evaluate()
+                bus[targets] = values
+            while flag is not None and bus[flag]:
+                evaluate()
+                bus[targets] = values
+
+    return run
+
+
+class Interpreter:
+    """The loop in Python, for machines with no compiler. It mirrors `compiled.Compiled`."""
+
+    name = "interpreter"
+
+    def __init__(self, program: Program) -> None:
+        self._program = program
+
+    def run(
+        self, bus: np.ndarray, feed: np.ndarray, rows: np.ndarray, taped: np.ndarray, tape: np.ndarray
+    ) -> tuple[int, int]:
+        """Take a tick for each row of `feed`, or up to a failure. Returns how many ticks and how many rows."""
+        program, slots = self._program, self._program.slots
+        tick, log = bind(program.routine(*CHAIN), bus), bind(program.routine("log"), bus)
+        front, row, view = bus[: program.fed], bus[slots["row"]], bus.data
+        due, status, logged, taping = slots["log_due"].start, slots["status"].start, 0, len(taped) > 0
+        for done, values in enumerate(feed):
+            front[:] = values
+            tick()
+            if view[due] or view[status]:
+                log()
+                rows[logged] = row
+                logged += 1
+            if taping:
+                tape[done] = bus[taped]
+            if view[status]:
+                return done + 1, logged
+        return len(feed), logged

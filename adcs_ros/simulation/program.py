@@ -1,0 +1,151 @@
+"""One scenario structure as routines over a flat array of signals."""
+
+from __future__ import annotations
+
+import functools
+import threading
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import casadi as ca
+import numpy as np
+
+from adcs_ros.components.orbit.base import Orbit
+from adcs_ros.errors import InputError, located, suggest
+from adcs_ros.maths.linear import is_finite
+from adcs_ros.sampled import Bus, Step
+from adcs_ros.scenario import Scenario
+from adcs_ros.schema.tree import Symbols, separate
+from adcs_ros.simulation.blueprint import blueprint
+from adcs_ros.simulation.columns import columns
+from adcs_ros.simulation.metrics import measure
+from adcs_ros.simulation.plant import STATE, Plant
+from adcs_ros.simulation.stages import Stages
+
+CHAIN = ("sense", "estimator", "controller", "steering", "faults", "measure", "advance")
+"""The stages of a tick, in order. `setup` and `start` come before the first; `log` and `finish` on demand."""
+
+MAX_RATE = 1000.0  # rad/s: a body faster than this has diverged
+BAD_TORQUE, RUNAWAY, STUCK = 1, 2, 3  # values of the signal `status`
+_FED = ("t", "log_due", "noise.", "world.", "slope.")
+_KEPT = 32  # programs in memory
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """A step as a function from the whole bus to the values that go to `targets`."""
+
+    function: ca.Function
+    targets: np.ndarray
+    repeat_while: int | None
+    at_least_once: bool
+
+
+class Program:
+    """The steps of every stage, with each number of the scenario left as a parameter."""
+
+    def __init__(self, tree: dict[str, Any]) -> None:
+        symbols, bus = Symbols(), Bus()
+        sections = {key: symbols.twin(value, key) for key, value in tree.items()}
+        self.bus, self.parameters = bus, symbols.all
+        bus.signal("t"), bus.signal("log_due"), bus.signal("dt")
+        bus.signals["parameters"] = numbers = symbols.vector()
+        self.plant = plant = Plant(bus, sections["plant"], tree["wiring"], symbols.positive)
+        self.check = plant.ode.checker(numbers)
+        stages = Stages(bus, sections, plant)
+        self.craft = stages.craft
+        self.stages: dict[str, list[Step]] = {name: getattr(stages, name)() for name in CHAIN[:5]}
+        self.stages["measure"], finish = measure(bus, sections, plant)
+        advance, constants = plant.advance(sections["integrator"], numbers)
+        self.stages["advance"] = [*advance, self._status()]
+        row = columns(bus, sections, plant)
+        self.columns = tuple(row)
+        self.stages["log"] = [bus.step({"row": ca.vertcat(*row.values())})]
+        self.stages["finish"] = [finish]
+        flat = [step for name in (*CHAIN, "log") for step in self.stages[name] if step not in advance or not constants]
+        constants["constants"] = bus.hoist(flat, [numbers], "constants")
+        self.stages["setup"] = [bus.step(constants)]
+        self.stages["start"] = [
+            bus.step({STATE: plant.ode.start, "applied": self.craft.idle, "command": self.craft.idle})
+        ]
+
+        order = sorted(bus.signals, key=lambda name: not _is_fed(name))
+        edges = np.cumsum([0, *(bus.signals[name].numel() for name in order)]).tolist()
+        self.slots = {name: slice(*edges[k : k + 2]) for k, name in enumerate(order)}
+        self.size, self.fed = edges[-1], edges[sum(map(_is_fed, order))]  # what the host feeds comes first
+        self.vector = ca.vertcat(*(bus.signals[name] for name in order))
+        self._routines: dict[tuple[str, ...], list[Kernel]] = {}
+        for name in bus.needs.keys() - set(Orbit.QUANTITIES):
+            raise InputError(f"an orbit supplies no '{name}'; {suggest(name, Orbit.QUANTITIES)}", bus.needs[name])
+
+    def routine(self, *stages: str) -> list[Kernel]:
+        """These stages, one after another, in as few functions as their loops allow."""
+        with SYMBOLIC:
+            if stages not in self._routines:
+                steps = self.bus.merged([step for name in stages for step in self.stages[name]])
+                self._routines[stages] = [self._kernel(step, f"{stages[0]}{k}") for k, step in enumerate(steps)]
+            return self._routines[stages]
+
+    def reads(self, stage: str) -> list[str]:
+        """The signals whose values a stage takes from before it."""
+        used = np.zeros(self.size, bool)
+        written = used.copy()
+        for kernel in self.routine(stage):
+            function = kernel.function
+            inputs = (k for k in range(function.n_instructions()) if function.instruction_id(k) == ca.OP_INPUT)
+            places = np.array([function.instruction_input(k)[1] for k in inputs], dtype=np.int64)
+            used[places] |= ~written[places]
+            written[kernel.targets] = True
+        return [name for name, slot in self.slots.items() if used[slot].any()]
+
+    def writes(self, stage: str) -> list[str]:
+        return list(dict.fromkeys(name for step in self.stages[stage] for name in step.assigns))
+
+    def places(self, names: Iterable[str]) -> np.ndarray:
+        """The positions of signals on the bus."""
+        return np.array([k for name in names for k in range(self.size)[self.slots[name]]], dtype=np.int64)
+
+    def _kernel(self, step: Step, name: str) -> Kernel:
+        function = ca.Function(name, [self.vector], [ca.cse(ca.vertcat(*step.assigns.values()))])
+        flag = None if step.repeat_while is None else self.slots[step.repeat_while].start
+        return Kernel(function, self.places(step.assigns), flag, step.at_least_once)
+
+    def _status(self) -> Step:
+        signal, plant = self.bus.signal, self.plant
+        calm = ca.logic_and(is_finite(plant.state), ca.sumsqr(plant.outputs[plant.body, "rate"]) < MAX_RATE**2)
+        status = ca.if_else(calm, STUCK * signal("integrator.stuck"), RUNAWAY)
+        return self.bus.step({"status": ca.if_else(is_finite(signal("torque", 3)), status, BAD_TORQUE)})
+
+
+SYMBOLIC = threading.RLock()
+"""CasADi's expressions are not safe to build on two threads at once."""
+
+
+def _is_fed(name: str) -> bool:
+    return name in _FED or name.startswith(_FED[2:])
+
+
+@functools.lru_cache(maxsize=_KEPT)
+def _shelf(_structure: Any) -> list[Program]:
+    return []
+
+
+def prepare(scenario: Scenario) -> tuple[Program, np.ndarray]:
+    """The program for a scenario's structure, built once, and the scenario's numbers, checked against it."""
+    tree = blueprint(scenario)
+    numbers: list[float] = []
+    with SYMBOLIC:
+        shelf = _shelf(separate(tree, numbers))
+        try:
+            if not shelf:
+                shelf.append(Program(tree))
+            shelf[0].check(numbers)
+        except InputError as error:
+            of_model = error.key.partition(".")[0] not in type(scenario.settings).model_fields
+            raise error.within(file=(of_model and scenario.model_file) or scenario.file) from None
+    if scenario.settings.orbit is None:
+        for reader in shelf[0].bus.needs.values():
+            with located("orbit", scenario.file):
+                raise InputError(f"'{reader}' needs one; add it, as orbit: {{type: circular, altitude: 500 km}}")
+    return shelf[0], np.array(numbers)

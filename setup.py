@@ -1,0 +1,77 @@
+"""Builds adcs_ros for pip and for colcon."""
+
+from pathlib import Path
+
+from setuptools import find_packages, setup
+
+NAME = "adcs_ros"
+WHEELS_EXIST = 'platform_system == "Linux" and platform_machine == "x86_64"'
+ROS = [
+    "rclpy[fastrtps]",
+    "sensor-msgs",
+    "geometry-msgs",
+    "nav-msgs",
+    "diagnostic-msgs",
+    "visualization-msgs",
+    "std-srvs",
+]
+
+
+def shared(folder: str) -> tuple[str, list[str]]:
+    return f"share/{NAME}/{folder}", sorted(str(path) for path in Path(folder).glob("*.*"))
+
+
+setup(
+    name=NAME,
+    version="0.1.0",
+    description="A spacecraft attitude-control workbench: acausal CasADi models, control laws and ROS 2 nodes.",
+    maintainer="The adcs_ros maintainers",
+    maintainer_email="maintainers@adcs-ros.example",
+    license="Apache-2.0",
+    python_requires=">=3.10",
+    packages=find_packages(include=[NAME, f"{NAME}.*"]),
+    package_data={"": ["py.typed", "*.css", "*.js", "*.html"]},
+    data_files=[
+        ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
+        (f"share/{NAME}", ["package.xml"]),
+        *map(shared, ("models", "config", "launch")),
+    ],
+    install_requires=[
+        "casadi>=3.7",
+        "dask[distributed]",
+        "numpy",
+        "pint",
+        "plotly>=6",
+        "ppigrf",
+        "pydantic>=2.7",
+        "pyyaml",
+        "rich",
+        "rosbags",
+        "scipy",
+        "sgp4",
+        "transforms3d>=0.4.2",
+    ],
+    extras_require={
+        "ros": [f"ros-{name}; {WHEELS_EXIST}" for name in ROS],
+        "dev": [
+            "bsk",
+            "build",
+            "colcon-core",
+            "colcon-python-setup-py",
+            "colcon-ros",
+            "control",
+            "hypothesis",
+            "mcap",
+            "mcap-ros2-support",
+            "mypy",
+            "playwright",
+            "pytest",
+            "pytest-timeout",
+            "pytest-xdist",
+            "ruff",
+            "types-PyYAML",
+            "yourdfpy",
+        ],
+    },
+    entry_points={"console_scripts": ["adcs = adcs_ros.cli.main:main"]},
+)
