@@ -1,0 +1,1 @@
+"""Choosing an actuator array: its tilt, its axes and its envelopes."""
