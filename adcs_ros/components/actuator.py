@@ -54,7 +54,8 @@ class Joint:
 
     def velocity_bounds(self, position: Value) -> tuple[Value, Value]:
         """The least and greatest rate that the drive gives at this angle."""
-        return _tapered(self.max_velocity, self.max_position, position, 1.0)
+        early = 1.0 if self.lag is None else TAPER / (4 * self.lag)  # a lagging loop brakes sooner: critical damping
+        return _tapered(self.max_velocity, self.max_position, position, early)
 
     def bounds(self, position: Value, velocity: Value) -> tuple[Value, Value]:
         """The range of commands that the drive follows in this state."""

@@ -170,7 +170,4 @@ def _rotor_drive(eq: Equations, rotor: Joint, phase: ca.SX, speed: ca.SX) -> ca.
 def _servo(eq: Equations, gimbal: Joint, angle: ca.SX, rate: ca.SX, load: ca.SX) -> ca.SX:
     """A rate loop that cancels the gyroscopic load, as integral action would, until its torque runs out."""
     command = gimbal.accepted(eq, angle, rate)
-    if gimbal.max_position is not None:  # a lagging loop must start to brake earlier: critical damping
-        reach = 1 / (4 * gimbal.lag)
-        command = clip(command, (-gimbal.max_position - angle) * reach, (gimbal.max_position - angle) * reach)
     return saturate((command - rate) * (gimbal.inertia / gimbal.lag) + load, gimbal.max_effort)

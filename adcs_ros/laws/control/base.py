@@ -45,17 +45,23 @@ class Error:
     quaternion: ca.SX  # the short way round
     rate: ca.SX
     target_acceleration: ca.SX  # the body acceleration that would keep `rate` as it is
+    target: Target
 
     @classmethod
     def between(cls, state: State, target: Target) -> Error:
         quaternion = rotation.difference(state.attitude, target.attitude)
         carried = rotation.unrotate(quaternion, target.rate)
         rate = state.rate - carried
-        return cls(quaternion, rate, rotation.unrotate(quaternion, target.acceleration) - ca.cross(rate, carried))
+        acceleration = rotation.unrotate(quaternion, target.acceleration) - ca.cross(rate, carried)
+        return cls(quaternion, rate, acceleration, target)
 
     @property
     def vector(self) -> ca.SX:
         return self.quaternion[:3]
+
+    def pull(self, stiffness: Value, damping: Value) -> ca.SX:
+        """The acceleration of a spring and a damper toward the target."""
+        return -(stiffness * self.vector + damping * self.rate)
 
 
 class Feedback(Controller):
@@ -106,6 +112,7 @@ class Feedback(Controller):
         return (saturate if self.limit == "clip" else shrink)(torque, self.max_torque)
 
 
-def inverse_dynamics(craft: Craft, state: State, acceleration: ca.SX) -> ca.SX:
-    """The torque that gives the body this acceleration."""
-    return ca.mtimes(craft.inertia, acceleration) + ca.cross(state.rate, ca.mtimes(craft.inertia, state.rate))
+def linearising(craft: Craft, state: State, error: Error, acceleration: ca.SX) -> ca.SX:
+    """The torque that gives the rate error this acceleration."""
+    gyroscopic = ca.cross(state.rate, ca.mtimes(craft.inertia, state.rate))
+    return ca.mtimes(craft.inertia, acceleration + error.target_acceleration) + gyroscopic

@@ -27,11 +27,11 @@ class CascadeSaturation(Feedback):
 
     def law(self, tick: Tick, craft: Craft, state: State, error: Error) -> ca.SX:
         braking = self.braking_share * self.max_torque / ca.diag(craft.inertia)
-        return cascade(craft, error, 2 * self.k, self.c, braking, self.max_rate)
+        return ca.mtimes(craft.inertia, cascade(error, 2 * self.k, self.c, braking, self.max_rate))
 
 
-def cascade(craft: Craft, error: Error, stiffness: Value, damping: Value, braking: Value, max_rate: Value) -> ca.SX:
-    """PD control whose attitude term asks for no more rate than the limit, or than can be braked in time."""
+def cascade(error: Error, stiffness: Value, damping: Value, braking: Value, max_rate: Value) -> ca.SX:
+    """A PD acceleration whose attitude term asks for no more rate than the limit, or than can be braked in time."""
     stoppable = ca.sqrt(4 * braking * ca.fabs(error.vector) + 1e-30)  # the offset keeps the slope finite at rest
     pull = saturate(stiffness * error.vector, damping * ca.fmin(stoppable, max_rate))
-    return -ca.mtimes(craft.inertia, pull + damping * error.rate)
+    return -(pull + damping * error.rate)

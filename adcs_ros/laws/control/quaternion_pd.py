@@ -1,4 +1,4 @@
-"""Quaternion PD control with tracking feed-forward, as in Shen, Yue, Yu and Goh."""
+"""Quaternion PD control with tracking feed-forward, as in Shen, Yue, Yu and Goh (Eq. 32)."""
 
 from __future__ import annotations
 
@@ -8,22 +8,20 @@ import casadi as ca
 
 from adcs_ros.components.craft import Craft
 from adcs_ros.laws.base import State
-from adcs_ros.laws.control.base import Error, Feedback, inverse_dynamics
+from adcs_ros.laws.control.base import Error
+from adcs_ros.laws.control.feedback_linearisation import FeedbackLinearisation
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Value, setting, vector
+from adcs_ros.schema import setting
 
 
-class QuaternionPd(Feedback):
-    """u = -J (kp q_e + kd w_e) + w x J w + J a_target."""
+class QuaternionPd(FeedbackLinearisation):
+    """u = -J (kp q_e + kd w_e) + w x J w + J a_target. With its feed-forward it is feedback linearisation."""
 
     type_name: ClassVar[str] = "quaternion_pd"
 
-    kp: Value = vector("1/s^2", "Gain on the vector part of the error quaternion.", spread=True, at_least=0)
-    kd: Value = vector("1/s", "Gain on the rate error.", spread=True, at_least=0)
     feed_forward: bool = setting("Add the gyroscopic torque and the target's acceleration.", True)
 
     def law(self, tick: Tick, craft: Craft, state: State, error: Error) -> ca.SX:
-        acceleration = -(self.kp * error.vector + self.kd * error.rate)
         if self.feed_forward:
-            return inverse_dynamics(craft, state, acceleration + error.target_acceleration)
-        return ca.mtimes(craft.inertia, acceleration)
+            return super().law(tick, craft, state, error)
+        return ca.mtimes(craft.inertia, error.pull(self.kp, self.kd))

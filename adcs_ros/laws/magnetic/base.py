@@ -43,3 +43,8 @@ class Magnetic(Law):
 
 def _magnetometer(craft: Craft) -> str | None:
     return next((name for name, sensor in craft.sensors.items() if isinstance(sensor, Magnetometer)), None)
+
+
+def per_field_squared(value: ca.SX, field: ca.SX) -> ca.SX:
+    """Zero until there has been a sample."""
+    return ca.if_else(ca.sumsqr(field) > 0, value / ca.sumsqr(field), 0)

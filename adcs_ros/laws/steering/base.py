@@ -31,7 +31,7 @@ class Problem:
     """Find y between `lower` and `upper` with columns y = demand.
 
     y is each command times its joint's `scale`, which makes it a torque and gives the columns unit length. The column
-    of a joint that is out of use is zero.
+    and the bounds of a joint that is out of use are zero.
     """
 
     joints: list[int]
@@ -42,6 +42,10 @@ class Problem:
     limit: ca.SX
     lower: ca.SX  # narrower than the limit near a speed or angle stop
     upper: ca.SX
+
+    def rows(self, craft: Craft, kind: str) -> list[int]:
+        """The places in y of the joints of one kind."""
+        return [row for row, k in enumerate(self.joints) if craft.joints[k].kind == kind]
 
     @property
     def measure(self) -> ca.SX:
@@ -96,7 +100,7 @@ class Allocation(Steering):
         scale = ca.SX(ca.vertcat(*map(craft.scale, indices)))
         usable = ca.vertcat(*(self.usable(craft, state, k) for k in indices))
         bounds = [craft.joints[k].bounds(state.position[k], state.velocity[k]) for k in indices]
-        lower, upper = (ca.vertcat(*side) * scale for side in zip(*bounds, strict=True))
+        lower, upper = (ca.if_else(usable, ca.vertcat(*side) * scale, 0) for side in zip(*bounds, strict=True))
         limit = ca.vertcat(*(joint.limit for joint in joints)) * scale
         columns = ca.mtimes(jacobian, ca.diag(usable / scale))
         return Problem(indices, scale, usable, columns, demand, limit, lower, upper)
@@ -112,7 +116,7 @@ class Redundant(Allocation):
     balance_speed: Value = scalar("rad/s", "The wheel speed that balancing draws toward.", 0.0)
 
     @abstractmethod
-    def solve(self, tick: Tick, problem: Problem) -> ca.SX:
+    def solve(self, tick: Tick, craft: Craft, problem: Problem) -> ca.SX:
         """The solution y, before null motion."""
 
     def verify(self) -> None:
@@ -127,7 +131,7 @@ class Redundant(Allocation):
                 raise InputError(f"it needs over three steered joints, with a {max(served)} among them; remove it", key)
 
     def allocate(self, tick: Tick, craft: Craft, state: State, problem: Problem) -> ca.SX:
-        solution = self.solve(tick, problem)
+        solution = self.solve(tick, craft, problem)
         if self.null_motion is None and self.balance is None:
             return solution
         wish = self._wish(craft, state, problem) * problem.usable
@@ -137,7 +141,7 @@ class Redundant(Allocation):
 
     def _wish(self, craft: Craft, state: State, problem: Problem) -> ca.SX:
         wish = ca.SX.zeros(len(problem.joints))
-        gimbals = [row for row, k in enumerate(problem.joints) if craft.joints[k].kind == "gimbal"]
+        gimbals = problem.rows(craft, "gimbal")
         for row, k in enumerate(problem.joints):
             joint = craft.joints[k]
             if row in gimbals and self.null_motion is not None:
@@ -157,11 +161,11 @@ class Inverse(Redundant):
     )
 
     @abstractmethod
-    def invert(self, tick: Tick, problem: Problem) -> ca.SX:
+    def invert(self, tick: Tick, craft: Craft, problem: Problem) -> ca.SX:
         """The solution y, heedless of limits."""
 
-    def solve(self, tick: Tick, problem: Problem) -> ca.SX:
-        solution = self.invert(tick, problem)
+    def solve(self, tick: Tick, craft: Craft, problem: Problem) -> ca.SX:
+        solution = self.invert(tick, craft, problem)
         if self.limit == "none":
             return solution
         if self.limit == "scale":

@@ -6,6 +6,7 @@ from typing import ClassVar
 
 import casadi as ca
 
+from adcs_ros.components.craft import Craft
 from adcs_ros.laws.steering.base import Inverse, Problem
 from adcs_ros.maths.linear import least_norm
 from adcs_ros.sampled import Tick
@@ -34,5 +35,5 @@ class Gsr(Dither, Inverse):
 
     type_name: ClassVar[str] = "gsr"
 
-    def invert(self, tick: Tick, problem: Problem) -> ca.SX:
+    def invert(self, tick: Tick, craft: Craft, problem: Problem) -> ca.SX:
         return least_norm(problem.columns, problem.demand, self.damping(problem) * self.mixing(tick))

@@ -1,0 +1,49 @@
+"""How far each joint strayed over the last period from what a healthy one could have done."""
+
+from __future__ import annotations
+
+import casadi as ca
+
+from adcs_ros.components.actuator import Joint
+from adcs_ros.components.craft import Craft
+from adcs_ros.laws.base import Readings
+from adcs_ros.maths.linear import clip
+from adcs_ros.sampled import Tick
+from adcs_ros.schema import Value
+
+
+def residual(tick: Tick, craft: Craft, readings: Readings, index: int) -> ca.SX | None:
+    """In the unit of the joint's command; None for a joint whose readings say nothing of its health.
+
+    A healthy drive's output lies between what it accepts in the state at each end of the period, so meeting a limit
+    is no fault.
+    """
+    joint = craft.joints[index]
+    if joint.mode == "passive" or joint.kind == "coil" or (joint.kind, joint.mode) == ("gimbal", "effort"):
+        return None
+    position, velocity = readings.position[index], readings.velocity[index]
+    earlier = tick.previous("position", position), tick.previous("velocity", velocity)
+    ends = earlier, (position, velocity)
+    healthy = ca.vertcat(*(clip(readings.command[index], *joint.bounds(*end)) for end in ends))
+    along = ca.dot(craft.jacobian(readings.position, readings.velocity)[:, index], readings.rate)
+    if joint.mode == "effort":
+        momentum = joint.inertia * (velocity + along)
+        seen = (momentum - tick.previous("momentum", momentum)) / tick.dt
+        if joint.friction:
+            healthy = ca.vertcat(*(healthy - joint.friction(speed) for _, speed in ends))
+    elif joint.lag is None:
+        turned = position - earlier[0]
+        seen = ca.atan2(ca.sin(turned), ca.cos(turned)) / tick.dt  # an encoder may wrap
+    else:
+        seen, healthy = velocity, _lagging(tick, joint, healthy, velocity, along if joint.kind == "gimbal" else 0)
+    return ca.if_else(tick.first, 0, seen - clip(seen, ca.mmin(healthy), ca.mmax(healthy)))
+
+
+def _lagging(tick: Tick, joint: Joint, command: ca.SX, velocity: ca.SX, assisting: Value) -> ca.SX:
+    """The speed of a healthy velocity loop, run beside the real one from the first reading."""
+    speed = tick.memory("model", ca.SX.zeros(command.shape))
+    change = (command - speed) * (1 - ca.exp(-tick.dt / joint.lag))
+    if joint.max_effort is not None:
+        reach = tick.dt / joint.inertia
+        change = clip(change, (assisting - joint.max_effort) * reach, (assisting + joint.max_effort) * reach)
+    return tick.remember("model", ca.if_else(tick.first, velocity, speed + change))

@@ -1,0 +1,37 @@
+"""Weighted steering of variable-speed CMGs, after Schaub, Vadali and Junkins."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+import casadi as ca
+
+from adcs_ros.components.craft import Craft
+from adcs_ros.errors import InputError
+from adcs_ros.laws.steering.base import Inverse, Problem
+from adcs_ros.maths.linear import least_norm, volume
+from adcs_ros.sampled import Tick
+from adcs_ros.schema import Value, scalar
+
+
+class Vscmg(Inverse):
+    """y = W A^T (A W A^T)^-1 d over gimbals and rotors. The rotors join in as the gimbals near a singularity."""
+
+    type_name: ClassVar[str] = "vscmg"
+
+    rotor_weight: Value = scalar("", "Weight of a rotor at a singularity; a gimbal's is one.", 1.0, above=0)
+    decay: Value = scalar("", "It falls as exp(-decay m^2) with the gimbals' singularity measure m.", 10.0, at_least=0)
+
+    def steered(self, craft: Craft) -> list[int]:
+        return sorted(craft.steerable + craft.select("rotor", "effort"))
+
+    def check(self, craft: Craft, step: float) -> None:
+        if not (craft.select("rotor", "effort") and craft.select("gimbal", "velocity")):
+            raise InputError("it needs variable-speed CMGs; give the model's CMGs rotor_drive: torque, or use gsr")
+        super().check(craft, step)
+
+    def invert(self, tick: Tick, craft: Craft, problem: Problem) -> ca.SX:
+        gimbals = problem.rows(craft, "gimbal")
+        weight = self.rotor_weight * ca.exp(-self.decay * volume(problem.columns[:, gimbals]) ** 2)
+        roots = ca.vertcat(*(1 if row in gimbals else ca.sqrt(weight) for row in range(len(problem.joints))))
+        return roots * least_norm(ca.mtimes(problem.columns, ca.diag(roots)), problem.demand)
