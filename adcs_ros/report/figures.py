@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 import plotly.graph_objects as go
@@ -15,16 +17,22 @@ from adcs_ros.report.thinning import thin
 
 COLOURS = ("#d1495b", "#2a9d62", "#2b6cb8", "#e09f1f", "#8456b8", "#17a2b0", "#8c5a3c", "#d667b0", "#6b7280", "#8a9a1b")
 POINTS = 4000  # of one series
+BUDGET = 320_000  # points on a page; each takes 22 bytes
+
+_INK, _EVENT = "#3d4654", "#b45309"
+_REACH = 5  # a limit this many times the peak is stated but not drawn, as it would flatten the lines
+_PANEL, _GAP = 190, 64  # pixels
 
 
 @dataclass(frozen=True)
 class Series:
-    """One line, in SI."""
+    """One line, in SI. Lines of one `group`, as a value and its command, share a colour and a legend entry."""
 
     label: str
     t: ArrayLike
     values: ArrayLike
     dash: bool = False
+    group: str = ""
 
 
 @dataclass(frozen=True)
@@ -35,30 +43,144 @@ class Panel:
     unit: str
     series: Sequence[Series]
     limits: Sequence[float] = ()
+    note: str = ""
+    limit_name: str = "limit"
+    rpm: bool = False  # show rad/s in rpm
+
+
+class Event(NamedTuple):
+    """An instant to mark: a short label, and the text that shows under the pointer."""
+
+    time: float
+    label: str
+    text: str = ""
 
 
 def plain(text: object) -> str:
-    """Text that plotly shows as it is; it would otherwise read tags in it."""
+    """Text that plotly shows as it is; it would otherwise read tags and templates in it."""
     return html.escape(str(text), quote=False).replace("%{", "%&#123;")
+
+
+def shown_unit(unit: str, rpm: bool = False) -> tuple[str, float]:
+    """As `display_unit`, with the speeds of wheels and rotors in rpm."""
+    shown, factor = ("rpm", 30 / math.pi) if rpm and unit == "rad/s" else display_unit(unit)
+    return shown.replace("^2", "²"), factor
+
+
+def points_each(series: int) -> int:
+    """How many points each of so many series may keep."""
+    return max(16, min(POINTS, BUDGET // max(1, series)))
 
 
 def styled(figure: go.Figure) -> go.Figure:
     """Give a figure the house look. Pass any label that comes from a file through `plain`."""
-    axis = {"gridcolor": "#e8ebef", "zerolinecolor": "#c9ced6", "automargin": True, "exponentformat": "e"}
-    look = {"font": {"family": "system-ui, sans-serif", "size": 12}, "colorway": COLOURS, "xaxis": axis, "yaxis": axis}
-    return figure.update_layout(template={"layout": look | {"margin": {"l": 56, "r": 16, "t": 40, "b": 44}}})
+    axis = {"gridcolor": "#e9ecf0", "zerolinecolor": "#c9ced6", "automargin": True, "exponentformat": "e"}
+    look = {
+        "font": {"family": "system-ui, sans-serif", "size": 12, "color": _INK},
+        "colorway": COLOURS,
+        "xaxis": axis,
+        "yaxis": axis,
+        "title": {"x": 0.01, "font": {"size": 14}},
+        "hoverlabel": {"namelength": -1},
+        "margin": {"l": 60, "r": 16, "t": 44, "b": 44},
+    }
+    figure.layout.template = {"layout": look}
+    return figure
 
 
-def time_figure(panels: Sequence[Panel]) -> go.Figure:
-    """Panels stacked over one time axis."""
-    figure, count = go.Figure(), max(1, len(panels))
+def time_figure(panels: Sequence[Panel], events: Sequence[Event] = (), points: int | None = None) -> go.Figure:
+    """Panels stacked over one time axis. A page lays them out to suit its width.
+
+    Each series is thinned to `points`; by default, to its share of what a page can hold.
+    """
+    points = points or points_each(sum(len(panel.series) for panel in panels))
+    height = max(1, len(panels)) * (_PANEL + _GAP) - _GAP
+    groups = list(dict.fromkeys(group for panel in panels for group in _groups(panel)))
+    layout: dict[str, Any] = {"shapes": [], "annotations": [], "meta": {"panels": []}}
+    traces: list[dict[str, Any]] = []
     for k, panel in enumerate(panels):
-        unit, factor = display_unit(panel.unit)
-        n = str(k + 1) if k else ""
-        top = 1 - k / count
-        figure.layout[f"yaxis{n}"] = {"domain": [top - 0.8 / count, top], "title": plain(f"{panel.title} ({unit})")}
-        for series in panel.series:
-            t, values = thin(np.asarray(series.t, float), np.asarray(series.values, float), POINTS)
-            line = {"dash": "dash" if series.dash else "solid"}
-            figure.add_scatter(x=t, y=values * factor, name=plain(series.label), yaxis=f"y{n}", line=line)
-    return styled(figure.update_layout(height=240 * count + 80, xaxis={"anchor": "free", "title": "time (s)"}))
+        number, top = str(k + 1) if k else "", 1 - k * (_PANEL + _GAP) / height
+        unit, factor = shown_unit(panel.unit, panel.rpm)
+        lines = list(_lines(panel, factor, points, groups if len(groups) <= len(COLOURS) else _groups(panel)))
+        traces += [line | {"yaxis": f"y{number}", "legend": f"legend{number}"} for line in lines]
+        levels = sorted({limit * factor for limit in panel.limits if limit is not None and math.isfinite(limit)})
+        peak = max((np.nanmax(np.abs(line["y"]), initial=0) for line in lines), default=0)
+        drawn = [level for level in levels if abs(level) / _REACH <= peak]
+        layout["shapes"] += [_rule("paper", 0, 1, f"y{number}", level, level, _INK) for level in drawn]
+        note = "; ".join(filter(None, [panel.note, _limit_note(panel.limit_name, levels, unit, bool(drawn))]))
+        positive = bool(peak) and not any((line["y"] < 0).any() for line in lines)  # it can go on a log scale
+        layout["meta"]["panels"].append({"title": panel.title, "unit": unit, "note": note, "positive": positive})
+        layout["annotations"].append(_label("title", f"<b>{plain(panel.title)}</b>  {plain(note)}", "paper", 0, top))
+        layout[f"yaxis{number}"] = {"domain": [max(0, top - _PANEL / height), top], "title": {"text": plain(unit)}}
+        layout[f"legend{number}"] = {"y": top, "yanchor": "top", "maxheight": _PANEL, "tracegroupgap": 0}
+
+    times = np.concatenate([np.zeros(0), *(trace["x"] for trace in traces)])
+    times = times[np.isfinite(times)]
+    start, end = (float(times.min()), float(times.max())) if len(times) else (0.0, 0.0)
+    within = sorted(event for event in events if start <= event.time <= end)
+    layout["shapes"] += [_rule("x", time, time, "paper", 0, 1, _EVENT) for time in {event.time for event in within}]
+    layout["annotations"] += _event_labels(within, end - start)
+    layout["xaxis"] = {"anchor": "free", "position": 0, "title": {"text": "time (s)"}, "exponentformat": "none"}
+    layout["xaxis"]["range"] = [start, end] if end > start else [start - 1, end + 1]
+    layout |= {"height": height + 88, "hovermode": "x unified", "showlegend": True, "template": {}}
+    return styled(go.Figure(traces, layout))
+
+
+def _groups(panel: Panel) -> list[str]:
+    return list(dict.fromkeys(series.group or series.label for series in panel.series))
+
+
+def _lines(panel: Panel, factor: float, points: int, order: list[str]) -> Iterator[dict[str, Any]]:
+    listed = set()
+    for series in panel.series:
+        t, values = thin(np.asarray(series.t, float), np.asarray(series.values, float), points)
+        group = series.group or series.label
+        colour = COLOURS[order.index(group) % len(COLOURS)]
+        with np.errstate(over="ignore"):
+            values = values * factor
+        yield {
+            "type": "scatter",
+            "mode": "lines" if np.isfinite(values).sum() > 1 else "markers",
+            "x": t,
+            "y": values,
+            "name": plain(series.label),
+            "legendgroup": plain(group),
+            "showlegend": group not in listed,
+            "line": {"color": colour, "width": 1.2 if series.dash else 1.6, "dash": "5px,3px" if series.dash else None},
+            "marker": {"color": colour},
+            "yhoverformat": ".6~g",
+        }
+        listed.add(group)
+
+
+def _limit_note(name: str, levels: list[float], unit: str, drawn: bool) -> str:
+    if not levels:
+        return ""
+    words = [f"{'±' if level and -level in levels else ''}{level:.5g}" for level in levels]
+    words = [word for word in words if not word.startswith("±-")]
+    text = ", ".join(words) if len(words) <= 3 else f"{words[0]} to {words[-1]}"
+    return f"{name} {text} {unit}".rstrip() + ("" if drawn else " (off the scale)")
+
+
+def _rule(xref: str, x0: float, x1: float, yref: str, y0: float, y1: float, colour: str) -> dict[str, Any]:
+    line = {"color": colour, "width": 1, "dash": "dot"}
+    return {"type": "line", "xref": xref, "x0": x0, "x1": x1, "yref": yref, "y0": y0, "y1": y1, "line": line}
+
+
+def _label(name: str, text: str, xref: str, x: float, y: float) -> dict[str, Any]:
+    place = {"xref": xref, "x": x, "xanchor": "left", "yref": "paper", "y": y, "yanchor": "bottom"}
+    return {"name": name, "text": text, "showarrow": False, **place}
+
+
+def _event_labels(events: list[Event], span: float) -> Iterator[dict[str, Any]]:
+    """One label for events that are too close together to have one each."""
+    clusters: list[list[Event]] = []
+    for event in events:
+        if not clusters or event.time - clusters[-1][0].time > span / 12:
+            clusters.append([])
+        clusters[-1].append(event)
+    for first, *others in clusters:
+        text = plain(first.label) + (f"+{len(others)}" if others else "")
+        hover = "<br>".join(plain(f"{each.label} at {each.time:g} s: {each.text}") for each in [first, *others][:12])
+        look = {"xanchor": "center", "yanchor": "top", "bgcolor": "white", "font": {"color": _EVENT, "size": 11}}
+        yield _label("event", text, "x", first.time, 1) | look | {"hovertext": hover}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from importlib import resources
 from pathlib import Path
@@ -13,6 +13,9 @@ from typing import Any, Literal
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
+# The browser itself then refuses any request. Plotly's 3-D plots compile code as they run, so they need eval.
+_POLICY = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:"
+
 
 class Page:
     """Parts in the order that they are added."""
@@ -20,6 +23,7 @@ class Page:
     def __init__(self, title: str, subtitle: str = "") -> None:
         self._title, self._subtitle = title, subtitle
         self._parts: list[str] = []
+        self._scripts: set[str] = set()
 
     def heading(self, text: str) -> None:
         self._parts.append(_tag("h2", text))
@@ -27,46 +31,66 @@ class Page:
     def text(self, text: str) -> None:
         self._parts.append(_tag("p", text))
 
-    def notice(self, text: str, kind: Literal["warning", "error"] = "warning") -> None:
+    def notice(self, text: str, kind: Literal["good", "warning", "error"] = "warning") -> None:
         self._parts.append(_tag("p", text, f"notice {kind}"))
 
-    def tiles(self, tiles: Iterable[tuple[str, str, str]]) -> None:
-        """Headline figures, each as label, value and note."""
-        cells = "".join(f"<div>{_tag('span', a)}{_tag('b', b)}{_tag('small', c)}</div>" for a, b, c in tiles)
-        self._parts.append(f'<div class="tiles">{cells}</div>')
+    def tiles(self, tiles: Iterable[Sequence[str]], small: bool = False) -> None:
+        """Headline figures, each as label, value and note. A fourth item, as a notice's kind, colours the tile."""
+        cells = [
+            _box("div", _tag("span", label) + _tag("b", value) + _tag("small", note), " ".join(kind))
+            for label, value, note, *kind in tiles
+        ]
+        if cells:
+            self._parts.append(_box("div", "".join(cells), "tiles small" if small else "tiles"))
 
     def table(self, header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:
-        head = "".join(_tag("th", cell) for cell in header)
-        body = "".join(f"<tr>{''.join(_tag('td', cell) for cell in row)}</tr>" for row in rows)
-        self._parts.append(f'<div class="table"><table><thead><tr>{head}</thead><tbody>{body}</tbody></table></div>')
+        head = _box("tr", "".join(_tag("th", cell) for cell in header))
+        body = "".join(_box("tr", "".join(_tag("td", cell) for cell in row)) for row in rows)
+        self._parts.append(_box("div", _box("table", _box("thead", head) + _box("tbody", body)), "table"))
 
     def figure(self, figure: go.Figure) -> None:
-        self._parts.append(f'<div class="figure">{_data(json.loads(figure.to_json()))}</div>')
+        self._scripts.add("figures.js")
+        self._parts.append(_box("div", _data(figure.to_json()), "figure"))
+
+    def playback(self, scene: Mapping[str, Any], beside: go.Figure) -> None:
+        """A 3-D playback of a `playback.scene`, next to the first panels of a time figure."""
+        self._scripts |= {"figures.js", "playback.js"}
+        player = _box("section", _data(json.dumps(scene, separators=(",", ":"))) + _asset("playback.html"), "playback")
+        self._parts.append(_box("div", _data(beside.to_json()) + player, "figure"))
 
     def code(self, title: str, text: str) -> None:
         """Preformatted text, folded under its title."""
-        self._parts.append(f"<details>{_tag('summary', title)}{_tag('pre', text)}</details>")
+        self._parts.append(_box("details", _tag("summary", title) + _tag("pre", text)))
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        lines = [
-            '<!doctype html><html lang="en"><meta charset="utf-8">',
+        scripts = [get_plotlyjs(), *map(_asset, sorted(self._scripts))] if self._scripts else []
+        head = [
+            '<meta charset="utf-8">',
+            f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+            '<meta name="viewport" content="width=device-width, initial-scale=1">',
             _tag("title", self._title),
-            f"<style>{_asset('page.css')}</style>",
-            _tag("h1", self._title) + _tag("p", self._subtitle),
-            *self._parts,
-            f"<script>{get_plotlyjs()}</script><script>{_asset('figures.js')}</script></html>",
+            _box("style", _asset("page.css")),
         ]
-        Path(path).write_text("\n".join(lines), encoding="utf-8")
+        header = _box("header", _tag("h1", self._title) + _tag("p", self._subtitle))
+        body = [header, *self._parts, *(_box("script", script) for script in scripts)]
+        content = _box("head", "\n".join(head)) + _box("body", "\n".join(body))
+        # A name that came from a file's path may hold bytes that are no characters.
+        Path(path).write_text(f'<!doctype html>\n<html lang="en">{content}</html>\n', "utf-8", "replace")
+
+
+def _box(name: str, markup: str, style: str = "") -> str:
+    return f'<{name} class="{escape(style)}">{markup}</{name}>' if style else f"<{name}>{markup}</{name}>"
 
 
 def _tag(name: str, text: object, style: str = "") -> str:
-    return f'<{name} class="{escape(style)}">{escape(str(text))}</{name}>'
+    return _box(name, escape(str(text)), style)
 
 
-def _data(value: Any) -> str:
-    text = json.dumps(value, separators=(",", ":")).replace("<", "\\u003c")
+def _data(text: str) -> str:
+    """JSON in which nothing can end the element. Plotly also escapes `/`, which only swells its base64."""
+    text = text.replace("\\\\", "\\u005c").replace("\\u002f", "/").replace("<", "\\u003c")
     return f'<script type="application/json">{text}</script>'
 
 
 def _asset(name: str) -> str:
-    return (resources.files("adcs_ros.report") / "assets" / name).read_text(encoding="utf-8")
+    return (resources.files("adcs_ros.report.assets") / name).read_text(encoding="utf-8")

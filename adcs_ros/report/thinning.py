@@ -8,10 +8,11 @@ import numpy as np
 class Extremes:
     """The least and the greatest value of each column in each stretch of rows, gathered block by block.
 
-    Column 0 is the time. At most `points` values of a column are kept, and its first and last besides.
+    `time` is the index of the time column. At most `points` values of a column are kept, and its first and last besides.
     """
 
-    def __init__(self, rows: int, columns: int, points: int) -> None:
+    def __init__(self, rows: int, columns: int, points: int, time: int = 0) -> None:
+        self._time = time
         self._stride = 1 if rows <= points else -(-rows // max(1, points // 2))
         shape = (2, -(-rows // self._stride), columns)  # least, then greatest
         self._keys, self._times = np.full(shape, np.inf), np.zeros(shape)
@@ -36,7 +37,7 @@ class Extremes:
         """Times and values in order of time. A stretch with no finite value is NaN, which draws as a gap."""
         if not self._seen:
             return np.zeros(0), np.zeros(0)
-        times = np.concatenate([self._ends[:, 0], *self._times[:, :, index]])
+        times = np.concatenate([self._ends[:, self._time], *self._times[:, :, index]])
         values = np.concatenate([self._ends[:, index], self._keys[0, :, index], -self._keys[1, :, index]])
         order = np.argsort(times, kind="stable")
         times, values = times[order], np.where(np.isfinite(values), values, np.nan)[order]
@@ -53,7 +54,8 @@ class Extremes:
             keys = sign * np.take_along_axis(values, rows[:, None], axis=1)[:, 0]
             better = keys <= self._keys[side, place]
             np.copyto(self._keys[side, place], keys, where=better)
-            np.copyto(self._times[side, place], np.take_along_axis(stretches[:, :, 0], rows, axis=1), where=better)
+            times = np.take_along_axis(stretches[:, :, self._time], rows, axis=1)
+            np.copyto(self._times[side, place], times, where=better)
 
 
 def thin(t: np.ndarray, values: np.ndarray, points: int) -> tuple[np.ndarray, np.ndarray]:

@@ -1,4 +1,136 @@
-for (const box of document.querySelectorAll(".figure")) {
-  const { data, layout } = JSON.parse(box.firstElementChild.textContent);
-  Plotly.newPlot(box, data, layout, { responsive: true, displaylogo: false });
-}
+// Draws the page's figures. A time figure becomes one card for each panel, with a title and a legend that wrap
+// as text does, which plotly's own cannot. Cards over the same stretch of time zoom together.
+(async () => {
+  "use strict";
+  const MARGIN = { l: 58, r: 14, t: 8, b: 36 };
+  const HEIGHT = 205;
+  const CONFIG = { responsive: true, displaylogo: false, showSendToCloud: false };
+  const TOUCH = matchMedia("(pointer: coarse)").matches; // there a drag must scroll the page
+  const cards = [];
+  const jobs = [];
+  let playhead = null;
+
+  function add(parent, tag, className = "", text = "") {
+    return parent.appendChild(Object.assign(document.createElement(tag), { className, textContent: text }));
+  }
+
+  function unescaped(text) {
+    const entities = { "&lt;": "<", "&gt;": ">", "&#123;": "{", "&amp;": "&" };
+    return text.replace(/&(lt|gt|#123|amp);/g, (entity) => entities[entity]);
+  }
+
+  function toggle(button, pressed, act) {
+    button.setAttribute("aria-pressed", pressed);
+    button.onclick = () => {
+      button.setAttribute("aria-pressed", (pressed = !pressed));
+      act(pressed);
+    };
+  }
+
+  function addKeys(row, plot, traces) {
+    const listed = traces.filter((trace) => trace.showlegend !== false && trace.name);
+    for (const trace of listed) {
+      const button = add(row, "button");
+      const swatch = add(button, "i");
+      swatch.style.color = trace.line?.color ?? trace.fillcolor ?? "";
+      swatch.style.borderTopStyle = trace.line?.dash ? "dotted" : "solid";
+      button.append(unescaped(trace.name));
+      button.title = "Show or hide";
+      const together = (other) => other === trace || (trace.legendgroup && other.legendgroup === trace.legendgroup);
+      const indices = traces.flatMap((other, k) => (together(other) ? [k] : []));
+      toggle(button, true, (visible) => Plotly.restyle(plot, { visible }, indices));
+    }
+  }
+
+  function panelLayout(layout, axis, traces) {
+    const own = (items = []) =>
+      items
+        .filter((item) => item.name !== "title" && ["paper", axis].includes((item.yref ?? "y").split(" ")[0]))
+        .map((item) => ({ ...item, yref: item.yref?.replace(/^y\d+/, "y") }));
+    const { domain, title, ...yaxis } = layout[axis.replace("y", "yaxis")];
+    const { anchor, position, ...xaxis } = structuredClone(layout.xaxis);
+    return {
+      template: layout.template,
+      height: HEIGHT,
+      margin: MARGIN,
+      showlegend: false,
+      hovermode: traces.length > 8 ? "closest" : "x unified",
+      dragmode: TOUCH ? false : "zoom",
+      modebar: { orientation: "h", remove: ["select", "lasso", "autoscale", "zoomin", "zoomout"] },
+      xaxis: { ...xaxis, automargin: false, title: { ...xaxis.title, standoff: 4, font: { size: 11 } } },
+      yaxis: { ...yaxis, tickfont: { size: 11 } },
+      shapes: own(layout.shapes),
+      annotations: own(layout.annotations),
+    };
+  }
+
+  function addPanel(box, { data, layout }, panel, k) {
+    const axis = k ? `y${k + 1}` : "y";
+    const traces = data.filter((trace) => (trace.yaxis ?? "y") === axis).map(({ yaxis, legend, ...rest }) => rest);
+    const card = add(box, "section", layout.meta.panels.length > 1 ? "card" : "card wide");
+    const caption = add(card, "div", "caption");
+    add(caption, "h3", "", panel.unit ? `${panel.title} (${panel.unit})` : panel.title);
+    add(caption, "span", "", panel.note);
+    const keys = add(card, "div", "keys");
+    const frame = add(card, "div", "frame");
+    const plot = add(frame, "div");
+    plot.style.height = `${HEIGHT}px`;
+    addKeys(keys, plot, traces);
+    if (panel.positive) {
+      const rescale = (on) => Plotly.relayout(plot, { "yaxis.type": on ? "log" : "linear", "yaxis.autorange": true });
+      toggle(add(keys, "button", "log", "log"), false, rescale);
+    }
+    jobs.push(async () => {
+      await Plotly.newPlot(plot, traces, panelLayout(layout, axis, traces), { ...CONFIG, doubleClick: "reset" });
+      const entry = { plot, span: String(layout.xaxis.range), line: add(frame, "div", "playhead") };
+      cards.push(entry);
+      plot.on("plotly_relayout", () => follow(entry));
+      plot.on("plotly_afterplot", () => placePlayhead(entry));
+    });
+  }
+
+  function follow(leader) {
+    const range = leader.plot.layout.xaxis.range;
+    for (const { plot, span } of cards) {
+      if (span === leader.span && String(plot.layout.xaxis.range) !== String(range)) {
+        Plotly.relayout(plot, { "xaxis.range": [...range] });
+      }
+    }
+  }
+
+  function placePlayhead({ plot, line }) {
+    const [start, end] = plot.layout.xaxis.range;
+    const area = plot.querySelector(".nsewdrag");
+    const inside = playhead !== null && area && playhead > start && playhead < end;
+    line.style.display = inside ? "block" : "none";
+    if (!inside) return;
+    const [x, y, width, height] = ["x", "y", "width", "height"].map((name) => Number(area.getAttribute(name)));
+    const left = x + (width * (playhead - start)) / (end - start);
+    Object.assign(line.style, { left: `${left}px`, top: `${y}px`, height: `${height}px` });
+  }
+
+  function addWhole(box, { data, layout }) {
+    const plot = add(add(box, "section", "card wide"), "div");
+    plot.style.height = `${layout.height ?? 450}px`;
+    if (plot.clientWidth < 600) {
+      layout.legend = { ...layout.legend, orientation: "h", x: 0, y: 0, yref: "container", yanchor: "bottom" };
+    }
+    jobs.push(() => Plotly.newPlot(plot, data, layout, CONFIG));
+  }
+
+  addEventListener("playhead", (event) => {
+    playhead = event.detail;
+    cards.forEach(placePlayhead);
+  });
+  for (const box of document.querySelectorAll(".figure")) {
+    const figure = JSON.parse(box.firstElementChild.textContent);
+    const panels = figure.layout.meta?.panels;
+    if (panels) panels.forEach((panel, k) => addPanel(box, figure, panel, k));
+    else addWhole(box, figure);
+  }
+  for (const job of jobs) {
+    await job().catch(console.error);
+    await new Promise((resume) => setTimeout(resume)); // the top of the page shows while the rest is drawn
+  }
+  document.body.dataset.drawn = "true";
+})();
