@@ -46,7 +46,7 @@ class ResultFolder:
         return self.path / name
 
     def __exit__(self, kind: object, error: BaseException | None, trace: TracebackType | None) -> None:
-        with _uninterrupted():
+        with uninterrupted():
             try:
                 if error is None:
                     self._commit()
@@ -102,7 +102,7 @@ def _remove(path: Path) -> None:
 
 
 @contextlib.contextmanager
-def _uninterrupted() -> Iterator[None]:
+def uninterrupted() -> Iterator[None]:
     """Hold back Ctrl-C and termination until the block is done."""
     if threading.current_thread() is not threading.main_thread():
         yield

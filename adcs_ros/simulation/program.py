@@ -56,6 +56,9 @@ class Program:
         stages = Stages(bus, sections, plant)
         self.craft = stages.craft
         self.stages: dict[str, list[Step]] = {name: getattr(stages, name)() for name in CHAIN[:5]}
+        both = self.stages["controller"]  # the graph hosts its two halves in different nodes
+        split = 1 + next(k for k, step in enumerate(both) if "target.attitude" in step.assigns)
+        self.stages["target"], self.stages["control"] = both[:split], both[split:]
         self.stages["measure"], finish = measure(bus, sections, plant)
         advance, constants = plant.advance(sections["integrator"], numbers)
         self.stages["advance"] = [*advance, self._status()]
