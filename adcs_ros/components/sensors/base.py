@@ -18,10 +18,17 @@ class Sensor(Plugin):
     unit: ClassVar[str] = "rad"  # of a bias fault
 
     period: Value = scalar("s", "Time between samples, taken at the next tick; default: every tick.", None, above=0)
+    noise_scale: Value = scalar(
+        "", "The true noise over that stated, which estimators go by; default: one.", None, at_least=0
+    )
 
     @abstractmethod
     def measure(self, tick: Tick, attitude: ca.SX, rate: ca.SX) -> tuple[ca.SX, Any]:
         """The value that a sample would have now, and whether one can be taken."""
+
+    def draw(self, tick: Tick, size: int) -> ca.SX:
+        """Normal numbers, for `measure` to multiply by its stated noise."""
+        return tick.noise(size) if self.noise_scale is None else self.noise_scale * tick.noise(size)
 
     def biased(self, value: ca.SX, bias: ca.SX) -> ca.SX:
         return value + bias

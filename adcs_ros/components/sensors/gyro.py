@@ -24,7 +24,7 @@ class Gyro(Sensor):
     )
 
     def measure(self, tick: Tick, attitude: ca.SX, rate: ca.SX) -> tuple[ca.SX, Any]:
-        noise = tick.noise(6)
+        noise = self.draw(tick, 6)
         bias = tick.memory("bias", self.bias)
         tick.remember("bias", bias + self.bias_walk * ca.sqrt(tick.dt) * noise[3:])
         tick.report("gyro_bias", bias)

@@ -22,7 +22,7 @@ class StarTracker(Sensor):
 
     def measure(self, tick: Tick, attitude: ca.SX, rate: ca.SX) -> tuple[ca.SX, Any]:
         sees = 1 if self.max_rate is None else ca.norm_2(rate) <= self.max_rate
-        return self.biased(attitude, self.noise * tick.noise(3)), sees
+        return self.biased(attitude, self.noise * self.draw(tick, 3)), sees
 
     def biased(self, value: ca.SX, bias: ca.SX) -> ca.SX:
         return rotation.multiply(value, rotation.from_rotation_vector(bias))

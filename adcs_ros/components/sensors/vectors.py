@@ -27,7 +27,7 @@ class VectorSensor(Sensor):
 
     def measure(self, tick: Tick, attitude: ca.SX, rate: ca.SX) -> tuple[ca.SX, Any]:
         vector = unrotate(attitude, self.reference_vector(tick))
-        return self.biased(vector, self.noise * tick.noise(3)), self.sees(tick, vector)
+        return self.biased(vector, self.noise * self.draw(tick, 3)), self.sees(tick, vector)
 
 
 class DirectionSensor(VectorSensor):
