@@ -34,7 +34,10 @@
       cancel_gravity_gradient: true
     steering:
       type: gsr
-      weight: 0.2
-      decay: 1.0                  # the determinant in the exponent is missing in print
+      # lambda = 0.2 exp(-det A A^T); the determinant is missing in print. Open: Eq. 28 has no 1 / h0, so its A is
+      # read as holding h0 = 1.5 N m s. Ours has unit columns, which makes the two numbers 0.2 / h0^2 and h0^6.
+      # The other reading is weight: 0.2 and decay: 1.
+      weight: 0.0888889
+      decay: 11.390625
       dither: 0.1
       limit: clip

@@ -13,4 +13,4 @@
       kd: [6.0, 5.8, 6.3]         # printed negative, since the paper adds this term
     steering:
       type: pseudoinverse
-      gyroscopic: false           # the paper's Eq. 1 has no wheel momentum
+      gyroscopic: false           # the paper's Eq. 10 shares out the controller's torque alone
