@@ -34,7 +34,7 @@ setup(
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}", ["package.xml"]),
-        *map(shared, ("models", "config", "launch")),
+        *map(shared, ("models", "config", "launch", "studies")),
     ],
     install_requires=[
         "casadi>=3.7",
