@@ -38,12 +38,14 @@ class Digest:
     def has(self, *columns: str) -> bool:
         return all(name in self._place for name in columns)
 
-    def series(self, column: str, label: str, dash: bool = False, group: str = "") -> list[Series]:
+    def series(
+        self, column: str, label: str, dash: bool = False, group: str = "", colour: int | None = None
+    ) -> list[Series]:
         """The column's line, or none if the run has no value of it, as a replayed bag has no truth."""
         if not self.has(column):
             return []
         t, values = self._extremes.column(self._place[column])
-        return [Series(label, t, values, dash, group)] if np.isfinite(values).any() else []
+        return [Series(label, t, values, dash, group, colour)] if np.isfinite(values).any() else []
 
     def peak(self, column: str) -> float:
         """The largest finite size; zero if there is none."""

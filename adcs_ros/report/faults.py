@@ -11,7 +11,7 @@ from adcs_ros.scenario import Scenario
 from adcs_ros.simulation.outcome import Outcome
 
 INJECTED_HEADER = ("mark", "injected fault", "on", "acts", "what it does")
-DETECTED_HEADER = ("detected fault on", "at", "against what was injected")
+DETECTED_HEADER = ("detected fault on", "at", "delay")
 
 
 def onsets(scenario: Scenario) -> list[Event]:

@@ -15,12 +15,17 @@ from numpy.typing import ArrayLike
 from adcs_ros.report.display import display_unit
 from adcs_ros.report.thinning import thin
 
-COLOURS = ("#d1495b", "#2a9d62", "#2b6cb8", "#e09f1f", "#8456b8", "#17a2b0", "#8c5a3c", "#d667b0", "#6b7280", "#8a9a1b")
+COLOURS = (
+    *("#d1495b", "#2a9d62", "#2b6cb8", "#e09f1f", "#8456b8", "#17a2b0", "#8c5a3c", "#d667b0"),
+    *("#6b7280", "#8a9a1b", "#7f1d2d", "#14532d", "#172b66", "#f2701d", "#7fb2f0", "#6fd39c"),
+)
 POINTS = 4000  # of one series
 BUDGET = 320_000  # points on a page; each takes 22 bytes
 
 _INK, _EVENT = "#3d4654", "#b45309"
-_REACH = 5  # a limit this many times the peak is stated but not drawn, as it would flatten the lines
+_ALONE = 2  # the colour of a panel's only line
+_REACH = 4  # a limit further from the lines than this many times their spread is not drawn: it would flatten them
+_LARGEST = 1e100  # only a diverged run passes this, and nearer to overflow plotly cannot scale an axis
 _PANEL, _GAP = 190, 64  # pixels
 
 
@@ -33,6 +38,7 @@ class Series:
     values: ArrayLike
     dash: bool = False
     group: str = ""
+    colour: int | None = None  # an index into COLOURS; by default the line's place in its panel
 
 
 @dataclass(frozen=True)
@@ -95,28 +101,32 @@ def time_figure(panels: Sequence[Panel], events: Sequence[Event] = (), points: i
     """
     points = points or points_each(sum(len(panel.series) for panel in panels))
     height = max(1, len(panels)) * (_PANEL + _GAP) - _GAP
-    groups = list(dict.fromkeys(group for panel in panels for group in _groups(panel)))
+    orders = sorted(map(_groups, panels), key=len, reverse=True)
     layout: dict[str, Any] = {"shapes": [], "annotations": [], "meta": {"panels": []}}
     traces: list[dict[str, Any]] = []
     for k, panel in enumerate(panels):
         number, top = str(k + 1) if k else "", 1 - k * (_PANEL + _GAP) / height
         unit, factor = shown_unit(panel.unit, panel.rpm)
-        lines = list(_lines(panel, factor, points, groups if len(groups) <= len(COLOURS) else _groups(panel)))
+        # A panel that has only some of another's lines keeps their colours.
+        order = next(order for order in orders if set(_groups(panel)) <= set(order))
+        lines = list(_lines(panel, factor, points, order))
         traces += [line | {"yaxis": f"y{number}", "legend": f"legend{number}"} for line in lines]
         levels = sorted({limit * factor for limit in panel.limits if limit is not None and math.isfinite(limit)})
-        peak = max((np.nanmax(np.abs(line["y"]), initial=0) for line in lines), default=0)
-        drawn = [level for level in levels if abs(level) / _REACH <= peak]
+        low, high = _range([line["y"] for line in lines])
+        reach = _REACH * (high - low) + 1e-9 * abs(high)
+        drawn = [level for level in levels if low - reach <= level <= high + reach]
         layout["shapes"] += [_rule("paper", 0, 1, f"y{number}", level, level, _INK) for level in drawn]
         note = "; ".join(filter(None, [panel.note, _limit_note(panel.limit_name, levels, unit, bool(drawn))]))
-        positive = bool(peak) and not any((line["y"] < 0).any() for line in lines)  # it can go on a log scale
+        positive = 0 <= low < high / 10  # it can go on a log scale
         layout["meta"]["panels"].append({"title": panel.title, "unit": unit, "note": note, "positive": positive})
         layout["annotations"].append(_label("title", f"<b>{plain(panel.title)}</b>  {plain(note)}", "paper", 0, top))
         layout[f"yaxis{number}"] = {"domain": [max(0, top - _PANEL / height), top], "title": {"text": plain(unit)}}
+        if drawn:  # so that no limit lies on the edge
+            room = (max(high, drawn[-1]) - min(low, drawn[0])) / 20
+            layout[f"yaxis{number}"]["autorangeoptions"] = {"include": [drawn[0] - room, drawn[-1] + room]}
         layout[f"legend{number}"] = {"y": top, "yanchor": "top", "maxheight": _PANEL, "tracegroupgap": 0}
 
-    times = np.concatenate([np.zeros(0), *(trace["x"] for trace in traces)])
-    times = times[np.isfinite(times)]
-    start, end = (float(times.min()), float(times.max())) if len(times) else (0.0, 0.0)
+    start, end = _range([trace["x"] for trace in traces])
     within = sorted(event for event in events if start <= event.time <= end)
     layout["shapes"] += [_rule("x", time, time, "paper", 0, 1, _EVENT) for time in {event.time for event in within}]
     layout["annotations"] += _event_labels(within, end - start)
@@ -124,6 +134,12 @@ def time_figure(panels: Sequence[Panel], events: Sequence[Event] = (), points: i
     layout["xaxis"]["range"] = [start, end] if end > start else [start - 1, end + 1]
     layout |= {"height": height + 88, "hovermode": "x unified", "showlegend": True, "template": {}}
     return styled(go.Figure(traces, layout))
+
+
+def _range(arrays: list[np.ndarray]) -> tuple[float, float]:
+    values = np.concatenate([np.zeros(0), *arrays])
+    values = values[np.isfinite(values)]
+    return (float(values.min()), float(values.max())) if len(values) else (0.0, 0.0)
 
 
 def _groups(panel: Panel) -> list[str]:
@@ -135,9 +151,9 @@ def _lines(panel: Panel, factor: float, points: int, order: list[str]) -> Iterat
     for series in panel.series:
         t, values = thin(np.asarray(series.t, float), np.asarray(series.values, float), points)
         group = series.group or series.label
-        colour = COLOURS[order.index(group) % len(COLOURS)]
-        with np.errstate(over="ignore"):
-            values = values * factor
+        place = order.index(group) if len(order) > 1 else _ALONE
+        colour = COLOURS[(place if series.colour is None else series.colour) % len(COLOURS)]
+        values = np.clip(values, -_LARGEST, _LARGEST) * factor
         yield {
             "type": "scatter",
             "mode": "lines" if np.isfinite(values).sum() > 1 else "markers",
@@ -145,7 +161,8 @@ def _lines(panel: Panel, factor: float, points: int, order: list[str]) -> Iterat
             "y": values,
             "name": plain(series.label),
             "legendgroup": plain(group),
-            "showlegend": group not in listed,
+            "showlegend": group not in listed
+            and (len(order) > 1 or group.replace("_", " ") not in panel.title.lower()),
             "line": {"color": colour, "width": 1.2 if series.dash else 1.6, "dash": "5px,3px" if series.dash else None},
             "marker": {"color": colour},
             "yhoverformat": ".6~g",
@@ -176,11 +193,11 @@ def _event_labels(events: list[Event], span: float) -> Iterator[dict[str, Any]]:
     """One label for events that are too close together to have one each."""
     clusters: list[list[Event]] = []
     for event in events:
-        if not clusters or event.time - clusters[-1][0].time > span / 12:
+        if not clusters or event.time - clusters[-1][0].time > span / 20:
             clusters.append([])
         clusters[-1].append(event)
     for first, *others in clusters:
-        text = plain(first.label) + (f"+{len(others)}" if others else "")
+        text = plain(first.label) + "+" * bool(others)
         hover = "<br>".join(plain(f"{each.label} at {each.time:g} s: {each.text}") for each in [first, *others][:12])
-        look = {"xanchor": "center", "yanchor": "top", "bgcolor": "white", "font": {"color": _EVENT, "size": 11}}
-        yield _label("event", text, "x", first.time, 1) | look | {"hovertext": hover}
+        look = {"xanchor": "center", "font": {"color": _EVENT, "size": 10}}
+        yield _label("event", text, "x", first.time, 0) | look | {"hovertext": hover}

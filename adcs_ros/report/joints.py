@@ -16,13 +16,13 @@ _STATES = {
     "rotor": {"velocity": "speed", "effort": "torque"},
     "coil": {"effort": "dipole"},
 }
-PEAKS_HEADER = ("joint", "peak speed", "of its limit", "peak torque or dipole", "of its limit")
 
 
 def joint_unit(joint: Joint, field: str) -> tuple[str, bool]:
     """The SI unit of one of a joint's columns, and whether people read it in rpm."""
     effort = "A*m^2" if joint.kind == "coil" else "N*m"
-    units = {"position": "rad", "velocity": "rad/s", "effort": effort, "flagged": ""}
+    observed = "rad" if joint.mode == "velocity" else "N*m*s"
+    units = {"position": "rad", "velocity": "rad/s", "effort": effort, "flagged": "", "observer_error": observed}
     unit = units.get(field, joint.command_unit)
     return unit, unit == "rad/s" and joint.kind != "gimbal"
 
@@ -34,11 +34,9 @@ def states(digest: Digest, joints: Sequence[Joint]) -> list[Panel]:
         if alike := [joint for joint in joints if joint.kind == kind]:
             for field, word in words.items():
                 unit, rpm = joint_unit(alike[0], field)
-                lines = [line for joint in alike for line in digest.series(f"{joint.name}.{field}", joint.name)]
+                lines = _lines(digest, alike, [joint.name for joint in alike], {field: ""})
                 limits = [getattr(joint, f"max_{field}") for joint in alike]
-                # A rotor spins one way, and its far limit would flatten the plot.
-                signs = (1,) if (kind, field) == ("rotor", "velocity") else (-1, 1)
-                levels = [sign * limit for limit in limits if limit is not None for sign in signs]
+                levels = [sign * limit for limit in limits if limit is not None for sign in (-1, 1)]
                 panels.append(Panel(f"{kind.capitalize()} {word}", unit, lines, levels, rpm=rpm))
     return filled(*panels)
 
@@ -49,25 +47,30 @@ def faults(digest: Digest, joints: Sequence[Joint]) -> list[Panel]:
     for title, alike in _by_command(joints):
         unit, rpm = joint_unit(alike[0], "command")
         struck = [joint.name for joint in alike if digest.peak(f"{joint.name}.fault_effect")]
-        lines = _pairs(digest, struck, "applied", "command", "commanded")
+        lines = _lines(digest, joints, struck, {"applied": "", "command": "commanded"})
         panels.append(Panel(f"{title}, applied", unit, lines, note="dashed: commanded", rpm=rpm))
         estimated = [joint.name for joint in alike if digest.has(f"{joint.name}.fault_estimate")]
         if struck or any(digest.peak(f"{name}.fault_estimate") for name in estimated):
-            lines = _pairs(digest, estimated, "fault_estimate", "fault_effect", "true")
+            lines = _lines(digest, joints, estimated, {"fault_estimate": "", "fault_effect": "true"})
             note = "dashed: true effect, applied less commanded"
             panels.append(Panel(f"{title}, fault estimate", unit, lines, note=note, rpm=rpm))
+            lines = _lines(digest, joints, estimated, {"observer_error": ""})
+            title = f"{alike[0].kind.capitalize()} observer error"
+            panels.append(Panel(title, joint_unit(alike[0], "observer_error")[0], lines))
     return filled(*panels)
 
 
-def peak_rows(joints: Sequence[Joint], facts: Mapping[str, Mapping[str, float | None]]) -> list[list[str]]:
-    """How much of its limits each joint used, over every tick."""
-    return [
-        [
-            joint.name,
-            *(cell for field in ("velocity", "effort") for cell in _use(joint, field, facts.get(joint.name, {}))),
-        ]
+def peaks(
+    joints: Sequence[Joint], facts: Mapping[str, Mapping[str, float | None]]
+) -> tuple[list[str], list[list[str]]]:
+    """The header and the rows of a table of how much of its limits each joint used, over every tick."""
+    effort = " or ".join(dict.fromkeys(_STATES[joint.kind]["effort"] for joint in joints))
+    rows = [
+        [joint.name, *_use(joint, "velocity", own), *_use(joint, "effort", own)]
         for joint in joints
+        if (own := facts.get(joint.name))
     ]
+    return ["joint", "peak speed", "of its limit", f"peak {effort}", "of its limit"], rows
 
 
 def _use(joint: Joint, field: str, facts: Mapping[str, float | None]) -> tuple[str, str]:
@@ -75,8 +78,8 @@ def _use(joint: Joint, field: str, facts: Mapping[str, float | None]) -> tuple[s
     if peak is None or field not in _STATES[joint.kind]:
         return "", ""
     unit, factor = shown_unit(*joint_unit(joint, field))
-    share = "no limit" if limit is None else f"{100 * peak / limit:.3g} % of {limit * factor:.5g}"
-    return f"{peak * factor:.5g} {unit}" if unit == "rpm" else f"{peak * factor:.4g} {unit}", share
+    share = "no limit" if limit is None else f"{100 * peak / limit:.3g} % of {limit * factor:.5g} {unit}"
+    return f"{peak * factor:.{5 if unit == 'rpm' else 4}g} {unit}", share
 
 
 def _by_command(joints: Sequence[Joint]) -> Iterator[tuple[str, list[Joint]]]:
@@ -86,9 +89,12 @@ def _by_command(joints: Sequence[Joint]) -> Iterator[tuple[str, list[Joint]]]:
                 yield f"{kind.capitalize()} {word}", alike
 
 
-def _pairs(digest: Digest, names: Sequence[str], solid: str, dashed: str, word: str) -> list[Series]:
+def _lines(digest: Digest, joints: Sequence[Joint], names: Sequence[str], fields: Mapping[str, str]) -> list[Series]:
+    """Some fields of the named joints; one with a word for it is dashed. A joint has one colour in every panel."""
+    kinds = {joint.name: joint.kind for joint in joints}
     lines = []
     for name in names:
-        lines += digest.series(f"{name}.{solid}", name)
-        lines += digest.series(f"{name}.{dashed}", f"{name} {word}", True, name)
+        colour = [other for other, kind in kinds.items() if kind == kinds[name]].index(name)
+        for field, word in fields.items():
+            lines += digest.series(f"{name}.{field}", f"{name} {word}".rstrip(), bool(word), name, colour)
     return lines

@@ -45,7 +45,7 @@ class Page:
 
     def table(self, header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:
         head = _box("tr", "".join(_tag("th", cell) for cell in header))
-        body = "".join(_box("tr", "".join(_tag("td", cell) for cell in row)) for row in rows)
+        body = "".join(_box("tr", "".join(map(_cell, row))) for row in rows)
         self._parts.append(_box("div", _box("table", _box("thead", head) + _box("tbody", body)), "table"))
 
     def figure(self, figure: go.Figure) -> None:
@@ -84,6 +84,11 @@ def _box(name: str, markup: str, style: str = "") -> str:
 
 def _tag(name: str, text: object, style: str = "") -> str:
     return _box(name, escape(str(text)), style)
+
+
+def _cell(text: object) -> str:
+    """A number is not parted from its unit: a narrow table scrolls instead."""
+    return _tag("td", text, "short" if " " in str(text) and len(str(text)) <= 24 else "")
 
 
 def _data(text: str) -> str:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
+from dataclasses import replace
 
 import casadi as ca
 import numpy as np
@@ -16,13 +18,13 @@ from adcs_ros.scenario import Scenario
 ANGLES = ("roll", "pitch", "yaw")
 ATTITUDE = tuple(f"q{part}" for part in "xyzw")
 TARGET = tuple(f"target.{name}" for name in ATTITUDE)
-JOINT_COLUMNS = ("position", "velocity", "effort", "command", "applied", "fault_estimate", "flagged")
+JOINT_COLUMNS = ("position", "velocity", "effort", "command", "applied", "fault_estimate", "flagged", "observer_error")
 
 # The columns that have a plot of their own, by their names without an axis.
 _PLOTTED = {
     "": ("t", *ATTITUDE, *TARGET, *(f"estimate.{name}" for name in ATTITUDE), "singularity"),
-    "rad": (*ANGLES, "error", "estimate.error"),
-    "rad/s": ("wx", "wy", "wz", "estimate.wx", "estimate.wy", "estimate.wz"),
+    "rad": (*ANGLES, "error", "estimate.error", "attitude_sigma"),
+    "rad/s": ("wx", "wy", "wz", "estimate.wx", "estimate.wy", "estimate.wz", "gyro_bias", "bias_estimate"),
     "N*m": ("torque", "torque_command", "shortfall"),
     "N*m*s": ("Hx", "Hy", "Hz", "momentum"),
     "W": ("power",),
@@ -30,7 +32,7 @@ _PLOTTED = {
 # What the shipped components and laws add, by the last word of the name. Those of a user's own show as logged.
 _OUTPUTS = {
     "rad": ("twist", "site_elevation"),
-    "rad/s": ("speed", "gyro_bias"),
+    "rad/s": ("speed",),
     "N*m": ("torque",),
     "W": ("loss", "electrical_power"),
     "J": ("heat", "supplied", "kinetic_energy"),
@@ -49,10 +51,9 @@ def column_unit(column: str) -> str:
 
 def pointing(digest: Digest, scenario: Scenario) -> list[Panel]:
     """Attitude, error and rate."""
-    angles = [line for name in ANGLES for line in digest.series(name, name)] + _target_angles(digest)
     band = [scenario.settings.metrics.settling_band]
     return filled(
-        Panel("Attitude", "rad", angles, note="Z-Y-X angles; dashed: target"),
+        _attitude(digest),
         Panel("Error to the target", "rad", digest.series("error", "error"), band, limit_name="settling band"),
         Panel("Body rate", "rad/s", _axes(digest, "w")),
     )
@@ -60,7 +61,7 @@ def pointing(digest: Digest, scenario: Scenario) -> list[Panel]:
 
 def demands(digest: Digest, scenario: Scenario) -> list[Panel]:
     """What the manoeuvre asked of the actuators as a whole."""
-    total = Panel("Total momentum", "N*m*s", _axes(digest, "H"), note="inertial axes")
+    total = Panel("Total momentum", "N*m*s", _axes(digest, "H"), note="inertial axes; only outside torque changes it")
     torque = _axes(digest, "torque.") + _axes(digest, "torque_command.", "commanded")
     torque_panel = Panel("Torque on the body", "N*m", torque, note="delivered; dashed: commanded")
     if not scenario.craft.joints:
@@ -69,7 +70,7 @@ def demands(digest: Digest, scenario: Scenario) -> list[Panel]:
     return filled(
         torque_panel,
         Panel("Torque shortfall", "N*m", shortfall, note="the demand that steering could not meet"),
-        Panel("Singularity measure", "", digest.series("singularity", "singularity"), note="zero is singular"),
+        Panel("Singularity measure", "", digest.series("singularity", "singularity"), [0], limit_name="singular at"),
         Panel("Mechanical power", "W", digest.series("power", "power"), note="sum of |torque × speed|"),
         Panel("Stored momentum", "N*m*s", _axes(digest, "momentum."), note="in the actuators, body axes"),
         total,
@@ -80,8 +81,12 @@ def estimates(digest: Digest) -> list[Panel]:
     """The attitude estimator against the truth."""
     rates = _axes(digest, "estimate.w")
     rates += _axes(digest, "w", "true") if rates else []
+    believed = _axes(digest, "bias_estimate.")
+    bias = believed + _axes(digest, "gyro_bias.", "true" if believed else "")
     return filled(
         Panel("Attitude estimate error", "rad", digest.series("estimate.error", "estimate error")),
+        Panel("Attitude uncertainty", "rad", _axes(digest, "attitude_sigma."), note="the filter's own, one sigma"),
+        Panel("Gyro bias", "rad/s", bias, note="estimated; dashed: true" if believed else "true"),
         Panel("Rate estimate", "rad/s", rates, note="dashed: true"),
     )
 
@@ -119,17 +124,30 @@ def _axes(digest: Digest, prefix: str, dashed_as: str = "") -> list[Series]:
     return [line for lines in found for line in lines]
 
 
-def _target_angles(digest: Digest) -> list[Series]:
-    """The target as roll, pitch and yaw in the frame of the logged ones, which may be the orbit's."""
+def _attitude(digest: Digest) -> Panel:
+    """Roll, pitch and yaw, and the target's in the same frame, which may be the orbit's."""
     rows = digest.frames("t", *ANGLES, *ATTITUDE, *TARGET)
     rows = rows[np.isfinite(rows).all(axis=1)]
+    lines = {name: line for name in ANGLES for line in digest.series(name, name)}
     if not len(rows):
-        return []
+        return Panel("Attitude", "rad", list(lines.values()), note="Z-Y-X angles")
     local, attitude, target = (ca.SX.sym("q", 4) for _ in range(3))
-    turned = rotation.multiply(local, rotation.multiply(rotation.conjugate(attitude), target))
-    convert = ca.Function("angles", [local, attitude, target], [rotation.euler_angles(turned)])
-    logged = [from_euler(*angles) for angles in rows[:, 1:4].tolist()]
-    angles = convert(np.transpose(logged), rows[:, 4:8].T, rows[:, 8:].T).full()
-    # Rounding must not make a target of half a turn flicker between its two names.
-    angles = np.where(angles < 1e-9 - np.pi, np.pi, angles)
-    return [Series(f"{name} target", rows[:, 0], line, True, name) for name, line in zip(ANGLES, angles, strict=True)]
+    frame = rotation.multiply(local, rotation.conjugate(attitude))
+    outputs = [rotation.euler_angles(rotation.multiply(frame, target)), rotation.angle(frame)]
+    logged = np.transpose([from_euler(*angles) for angles in rows[:, 1:4].tolist()])
+    wanted, turned = ca.Function("angles", [local, attitude, target], outputs)(logged, rows[:, 4:8].T, rows[:, 8:].T)
+    targets = []
+    for name, angles in zip(ANGLES, wanted.full(), strict=True):
+        actual, angles = _continuous(np.asarray(lines[name].values)), _continuous(angles)
+        turns = np.round((actual[np.isfinite(actual)][-1] - angles[-1]) / math.tau) if np.ptp(angles) < math.pi else 0
+        lines[name] = replace(lines[name], values=actual)
+        targets.append(Series(f"{name} target", rows[:, 0], angles + math.tau * turns, True, name))
+    origin = "orbit" if np.median(turned.full()) > 1e-6 else "inertial"
+    return Panel("Attitude", "rad", [*lines.values(), *targets], note=f"Z-Y-X, {origin} frame; dashed: target")
+
+
+def _continuous(angles: np.ndarray) -> np.ndarray:
+    """Without the jumps of an angle that hovers at half a turn. One that keeps turning stays within half a turn."""
+    unwrapped, finite = angles.copy(), np.isfinite(angles)
+    unwrapped[finite] = np.unwrap(angles[finite])
+    return unwrapped if np.abs(unwrapped[finite]).max() < math.tau else angles

@@ -11,6 +11,7 @@ from adcs_ros.report.digest import Digest, spaced
 from adcs_ros.report.panels import ATTITUDE, TARGET
 
 _NUMBERS = 100_000  # in all the frames together
+_LARGEST = 1e15
 
 
 def scene(digest: Digest, craft: Craft) -> dict[str, Any] | None:
@@ -19,11 +20,11 @@ def scene(digest: Digest, craft: Craft) -> dict[str, Any] | None:
     columns = ["t", *ATTITUDE, *TARGET, *(f"{joint.name}.position" for joint in moving)]
     effects = [f"{joint.name}.fault_effect" for joint in craft.joints]
     rows = digest.frames(*columns, *effects)
-    rows = rows[np.isfinite(rows[:, :5]).all(axis=1) & rows[:, 1:5].any(axis=1)]
+    rows = rows[(np.abs(rows[:, 1:5]) < 2).all(axis=1) & rows[:, 1:5].any(axis=1)]
     if not len(rows):
         return None
     rows = rows[spaced(len(rows), _NUMBERS // len(columns))]
-    rows = np.round(np.where(np.abs(rows) < 1e15, rows, 0), 12)
+    rows = np.round(np.where(np.abs(rows) < _LARGEST, rows, 0), 12)  # JSON has no NaN
     logged = dict(zip(columns + effects, rows.T, strict=True))
 
     def angles(name: str) -> list[float]:
@@ -35,13 +36,13 @@ def scene(digest: Digest, craft: Craft) -> dict[str, Any] | None:
             continue
         own = [name for name in (joint.name, joint.gimbal) if name]
         struck = np.any([logged[f"{name}.fault_effect"] != 0 for name in own], axis=0)
-        unit = {
+        unit: dict[str, Any] = {
             "name": craft.owners[craft.index(joint.name)] if joint.gimbal else joint.name,
             "axis": _vector(joint.axis),
             "struck": "".join(np.where(struck, "1", "0")),
         }
         if joint.kind != "coil":
-            unit |= {"spin": angles(joint.name), "fastest": min(digest.peak(f"{joint.name}.velocity"), 1e15)}
+            unit |= {"spin": angles(joint.name), "fastest": min(digest.peak(f"{joint.name}.velocity"), _LARGEST)}
         if joint.gimbal:
             unit |= {"gimbalAxis": _vector(craft.joints[craft.index(joint.gimbal)].axis), "tilt": angles(joint.gimbal)}
         units.append(unit)

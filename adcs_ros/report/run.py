@@ -42,7 +42,7 @@ def run_page(outcome: Outcome) -> Page:
             continue
         page.heading(title)
         if title == "Actuators":
-            page.table(joints.PEAKS_HEADER, joints.peak_rows(craft.joints, outcome.joints))
+            page.table(*joints.peaks(craft.joints, outcome.joints))
         figure = time_figure(section, faults.onsets(scenario), points)
         if title == "Motion" and (motion := scene(digest, craft)):
             page.playback(motion, beside=figure)

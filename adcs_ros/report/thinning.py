@@ -8,7 +8,7 @@ import numpy as np
 class Extremes:
     """The least and the greatest value of each column in each stretch of rows, gathered block by block.
 
-    `time` is the index of the time column. At most `points` values of a column are kept, and its first and last besides.
+    A column keeps at most `points` values, and its first and last besides. `time` is the index of the time column.
     """
 
     def __init__(self, rows: int, columns: int, points: int, time: int = 0) -> None:

@@ -2,8 +2,8 @@
 // as text does, which plotly's own cannot. Cards over the same stretch of time zoom together.
 (async () => {
   "use strict";
-  const MARGIN = { l: 58, r: 14, t: 8, b: 36 };
-  const HEIGHT = 205;
+  const MARGIN = { l: 64, r: 14, t: 16, b: 36 };
+  const HEIGHT = 215;
   const CONFIG = { responsive: true, displaylogo: false, showSendToCloud: false };
   const TOUCH = matchMedia("(pointer: coarse)").matches; // there a drag must scroll the page
   const cards = [];
@@ -58,16 +58,17 @@
       dragmode: TOUCH ? false : "zoom",
       modebar: { orientation: "h", remove: ["select", "lasso", "autoscale", "zoomin", "zoomout"] },
       xaxis: { ...xaxis, automargin: false, title: { ...xaxis.title, standoff: 4, font: { size: 11 } } },
-      yaxis: { ...yaxis, tickfont: { size: 11 } },
+      yaxis: { ...yaxis, automargin: false, tickformat: ".6~g", ticklabelstandoff: 3, tickfont: { size: 11 } },
       shapes: own(layout.shapes),
-      annotations: own(layout.annotations),
+      annotations: own(layout.annotations).map((item) => (item.name === "event" ? { ...item, y: 1 } : item)),
     };
   }
 
   function addPanel(box, { data, layout }, panel, k) {
     const axis = k ? `y${k + 1}` : "y";
     const traces = data.filter((trace) => (trace.yaxis ?? "y") === axis).map(({ yaxis, legend, ...rest }) => rest);
-    const card = add(box, "section", layout.meta.panels.length > 1 ? "card" : "card wide");
+    const alone = k % 2 === 0 && k === layout.meta.panels.length - 1; // the last of an odd number fills its row
+    const card = add(box, "section", alone ? "card wide" : "card");
     const caption = add(card, "div", "caption");
     add(caption, "h3", "", panel.unit ? `${panel.title} (${panel.unit})` : panel.title);
     add(caption, "span", "", panel.note);
@@ -77,8 +78,12 @@
     plot.style.height = `${HEIGHT}px`;
     addKeys(keys, plot, traces);
     if (panel.positive) {
-      const rescale = (on) => Plotly.relayout(plot, { "yaxis.type": on ? "log" : "linear", "yaxis.autorange": true });
-      toggle(add(keys, "button", "log", "log"), false, rescale);
+      const linear = { type: "linear", autorangeoptions: layout[`yaxis${axis.slice(1)}`].autorangeoptions ?? null };
+      const rescale = (on) => {
+        const { type, autorangeoptions } = on ? { type: "log", autorangeoptions: null } : linear;
+        Plotly.relayout(plot, { "yaxis.type": type, "yaxis.autorangeoptions": autorangeoptions, "yaxis.autorange": true });
+      };
+      toggle(add(caption, "button", "log", "log"), false, rescale);
     }
     jobs.push(async () => {
       await Plotly.newPlot(plot, traces, panelLayout(layout, axis, traces), { ...CONFIG, doubleClick: "reset" });

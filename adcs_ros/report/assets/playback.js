@@ -6,7 +6,7 @@
   const AXIS_COLOURS = ["#d1495b", "#2a9d62", "#2b6cb8"];
   const [ROTOR, STRUCK, FRAME, WORLD] = ["#f2c14e", "#c026d3", "#475569", "#9aa3af"];
   const VIEWS = { oblique: [35, 22], x: [0, 0], y: [90, 0], z: [-90, 90], body: [35, 22] }; // azimuth, elevation
-  const ORBIT = 0.8; // how far the actuators are from the centre; the picture reaches to 1.5
+  const ORBIT = 0.8; // how far the actuators are from the centre; the picture reaches to 1.35
   const FASTEST_SPIN = 9; // rad/s on the screen: any faster, and a spoke cannot be followed
 
   const plus = (a, b, k = 1) => a.map((part, i) => part + k * b[i]);
@@ -141,7 +141,7 @@
     Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
     const context = Object.assign(canvas.getContext("2d"), { textAlign: "center", textBaseline: "middle", lineJoin: "round" });
     context.scale(devicePixelRatio, devicePixelRatio);
-    const scale = Math.min(width, height) / 3;
+    const scale = Math.min(width, height) / 2.7;
     const project = projector(camera, width, height, scale);
     const shapes = groups.flatMap(([attitude, members]) => {
       const seen = (points) => points?.map((point) => project(rotate(viewpoint, rotate(attitude, point))));
@@ -161,9 +161,9 @@
     const fastest = Math.max(0, ...scene.units.map((part) => part.fastest ?? 0));
     const triad = (length, names, look) =>
       AXES.flatMap((axis, k) => [...arrow(axis, length, names[k], { stroke: AXIS_COLOURS[k], ...look })]);
-    const world = triad(1.36, "XYZ", { stroke: WORLD });
-    const goal = triad(1.24, ["x\u2032", "y\u2032", "z\u2032"], { dashed: true, width: 1.5 });
-    const hull = [...bodyShapes(scene.box), ...triad(1.08, "xyz", { width: 3, head: true })];
+    const world = triad(1.22, "XYZ", { stroke: WORLD });
+    const goal = triad(1.14, ["x\u2032", "y\u2032", "z\u2032"], { dashed: true, width: 1.5 });
+    const hull = [...bodyShapes(scene.box), ...triad(1.02, "xyz", { width: 3, head: true })];
     let camera = VIEWS.oblique;
     let animation = null;
 
