@@ -1,0 +1,152 @@
+"""The plant as a linear system about an attitude, for design with python-control."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import casadi as ca
+import numpy as np
+
+from adcs_ros.errors import InputError, RunError, suggest
+from adcs_ros.laws.base import State, Target
+from adcs_ros.laws.control.base import Error
+from adcs_ros.maths import rotation
+from adcs_ros.maths.linear import least_norm
+from adcs_ros.scenario import Scenario, load
+from adcs_ros.simulation.machine import Machine
+from adcs_ros.simulation.program import SYMBOLIC
+
+_ERRORS = tuple(f"{name}_{axis}" for name in ("angle", "rate") for axis in "xyz")
+_ROUNDING = 1e-15  # a coupling below this is none
+
+
+@dataclass(frozen=True)
+class Linearization:
+    """dx/dt = A x + B u + drift and y = C x + D u, in SI. It unpacks as A, B, C, D."""
+
+    A: np.ndarray
+    B: np.ndarray
+    C: np.ndarray
+    D: np.ndarray
+    states: list[str]
+    inputs: list[str]
+    outputs: list[str]
+    drift: np.ndarray  # zero if the operating point is an equilibrium
+
+    def __iter__(self) -> Iterator[np.ndarray]:
+        return iter((self.A, self.B, self.C, self.D))
+
+    @property
+    def names(self) -> dict[str, list[str]]:
+        """For `control.ss(*system, **system.names)`."""
+        return {"states": self.states, "inputs": self.inputs, "outputs": self.outputs}
+
+
+def linearize(
+    scenario: Scenario | str | os.PathLike[str] | Mapping[str, Any],
+    *,
+    about: Literal["target", "initial"] = "target",
+    inputs: Literal["joints", "torque"] = "joints",
+    time: float = 0.0,
+    all_states: bool = False,
+) -> Linearization:
+    """The open-loop plant, with its `truth` and environment, its actuators as they start, and idle commands.
+
+    The first six states, which are also the outputs, are the error from a reference in body axes: `angle_x` to
+    `angle_z`, and their rates `rate_x` to `rate_z`. The reference is the `target` at `time`, or the `initial` attitude
+    turning at the initial rate. The inputs are the commands of the `joints`, or a `torque` on the body that the wheels
+    and gimbals share by minimum norm.
+
+    The actuators' states follow, but only those that act on the attitude: the others would make the system
+    uncontrollable. `all_states` keeps all of them, and makes each an output.
+    """
+    for key, value, choices in (("about", about, ("target", "initial")), ("inputs", inputs, ("joints", "torque"))):
+        if value not in choices:
+            raise InputError(f"{value!r:.40} is no choice; {suggest(value, choices)}", key)
+    if not 0 <= time < np.inf:
+        raise InputError("it must be a finite number of seconds, zero or more", "time")
+    machine = Machine(scenario if isinstance(scenario, Scenario) else load(scenario))
+    machine.go_to_time(time, machine.scenario.settings.step)
+    machine.run("sense", "estimator", "controller")
+    if about == "target":
+        reference = Target(*(ca.DM(machine[f"target.{key}"]) for key in ("attitude", "rate", "acceleration")))
+    else:
+        reference = Target(ca.DM(machine["true.attitude"]), ca.DM(machine["true.rate"]), ca.DM.zeros(3))
+    with SYMBOLIC:
+        input_names, mixing = _inputs(machine, inputs)
+        names, drift, a, b = _derivatives(machine, reference)
+    if not all(np.isfinite(part).all() for part in (drift, a, b)):
+        raise RunError("the plant has no finite derivative at this point; choose another attitude, rate or time")
+    kept = list(range(len(names))) if all_states else _acting(a)
+    shown = len(kept) if all_states else len(_ERRORS)
+    states = [names[k] for k in kept]
+    matrices = a[np.ix_(kept, kept)], b[kept] @ mixing, np.eye(shown, len(kept)), np.zeros((shown, len(input_names)))
+    return Linearization(*matrices, states, input_names, states[:shown], drift[kept])
+
+
+def _derivatives(machine: Machine, reference: Target) -> tuple[list[str], np.ndarray, np.ndarray, np.ndarray]:
+    """The names of all states in error coordinates, their rates, and the Jacobians to them and to every joint."""
+    plant = machine.program.plant
+    ode, body = plant.ode, plant.body
+    attitude = [ode.names.index(f"{body}.attitude[{k}]") for k in range(4)]
+    rate = [ode.names.index(f"{body}.rate[{k}]") for k in range(3)]
+    others = [k for k in range(len(ode.names)) if k not in attitude + rate]
+
+    target = Target(ca.SX.sym("attitude", 4), ca.SX.sym("rate", 3), reference.acceleration)
+    nothing = ca.SX(0, 1)
+    error = Error.between(State(ode.state[attitude], ode.state[rate], nothing, nothing, {}, nothing, nothing), target)
+    flow = ca.jtimes(
+        ca.vertcat(2 * error.vector, error.rate, ode.state[others, :]),
+        ca.vertcat(ode.state, target.attitude, target.rate),
+        ca.vertcat(ode.rate, rotation.derivative(target.attitude, target.rate), target.acceleration),
+    )
+
+    x, u = ca.SX.sym("x", 6 + len(others)), ca.SX.sym("u", len(plant.craft.joints))
+    turn = rotation.normalised(ca.vertcat(x[:3] / 2, 1))
+    state = ca.SX(machine["plant.state"])
+    state[attitude] = rotation.multiply(reference.attitude, turn)
+    state[rate] = x[3:6] + rotation.unrotate(turn, reference.rate)
+    state[others, :] += x[6:, :]
+    values = [
+        (ode.state, state),
+        (ode.time, machine["t"]),
+        (target.attitude, reference.attitude),
+        (target.rate, reference.rate),
+        (machine.program.bus.signals["parameters"], machine["parameters"]),
+        *((symbol, machine[f"world.{name}"]) for name, symbol in ode.shared.items()),
+    ]
+    for name, symbol in ode.inputs.items():
+        values.append((symbol, machine["applied"][plant.craft.index(name)] + u[plant.craft.index(name)]))
+    (flow,) = ca.substitute([flow], [symbol for symbol, _ in values], [ca.SX(value) for _, value in values])
+    drift, a, b = ca.Function("linear", [x, u], [flow, ca.jacobian(flow, x), ca.jacobian(flow, u)])(0, 0)
+    # python-control takes a dot for the name of a subsystem.
+    names = [ode.names[k].translate(str.maketrans(".[", "__", "]")) for k in others]
+    return [*_ERRORS, *names], drift.full().ravel(), a.full(), b.full()
+
+
+def _inputs(machine: Machine, kind: str) -> tuple[list[str], np.ndarray]:
+    """The names of the inputs, and the command of each joint per unit of each."""
+    craft, count = machine.program.craft, len(machine.program.craft.joints)
+    if kind == "joints":
+        driven = [k for k, joint in enumerate(craft.joints) if joint.mode != "passive"]
+        return [craft.names[k] for k in driven], np.eye(count)[:, driven]
+    steered = craft.steerable
+    if not steered:
+        raise InputError("the model has no wheel or rate-driven gimbal to give a torque; use 'joints'", "inputs")
+    scale = ca.diag(1 / ca.SX(ca.vertcat(*map(craft.scale, steered))))
+    columns = ca.mtimes(craft.jacobian(machine["joint.position"], machine["joint.velocity"])[:, steered], scale)
+    shares = -ca.mtimes(scale, least_norm(columns, ca.SX.eye(3)))
+    numbers = ca.Function("shares", [machine.program.bus.signals["parameters"]], [shares])(machine["parameters"])
+    return [f"torque_{axis}" for axis in "xyz"], np.eye(count)[:, steered] @ numbers.full()
+
+
+def _acting(a: np.ndarray) -> list[int]:
+    """The six errors, and every state that reaches them through `a`."""
+    couples = np.abs(a) > _ROUNDING
+    kept = np.arange(len(a)) < len(_ERRORS)
+    for _ in a:
+        kept |= couples[kept].any(axis=0)
+    return np.flatnonzero(kept).tolist()
