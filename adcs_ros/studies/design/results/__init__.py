@@ -1,0 +1,1 @@
+"""What each design study shows and stores. A module has `FILES`, `tables` and `write`."""

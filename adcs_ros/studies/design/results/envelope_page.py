@@ -1,0 +1,87 @@
+"""The report of an envelope study."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from adcs_ros.report.display import display_unit, quantity
+from adcs_ros.report.figures import COLOURS, plain, styled
+from adcs_ros.report.page import Page
+from adcs_ros.scenario import Scenario
+from adcs_ros.studies.design.envelope import QUANTITIES, Capacity, Envelope
+from adcs_ros.studies.design.results.common import Table, case_text, space
+from adcs_ros.studies.design.results.pages import add_table, start_page
+from adcs_ros.studies.design.singular import KINDS, SingularSurfaces
+
+_KIND_COLOURS = ("#b6bcc6", COLOURS[0], COLOURS[2])
+
+
+def envelope_page(scenario: Scenario, capacity: Capacity, tables: Sequence[Table]) -> Page:
+    subtitle = "What the actuators can give in each direction, in body axes, healthy and with each unit lost."
+    page = start_page(f"Envelopes: {scenario.name}", subtitle, [*scenario.warnings, *capacity.warnings])
+    healthy, *failures = capacity.cases
+    tiles = []
+    for name in healthy.envelopes:
+        weakest = failures[int(np.argmin([case.envelopes[name].worst for case in failures]))]
+        for case, note in ((healthy, "healthy"), (weakest, f"worst single loss: {weakest.lost}")):
+            tiles.append((f"{name}, worst direction", quantity(case.envelopes[name].worst, QUANTITIES[name]), note))
+    page.tiles(tiles)
+    for name, table in zip(healthy.envelopes, tables, strict=True):
+        add_table(page, table)
+        whole = healthy.envelopes[name]
+        views = {case_text(case.lost): _solid(case.envelopes[name]) for case in capacity.cases}
+        outline = _mesh(whole, "healthy", "#9aa3af", 0.12)
+        page.figure(_chooser(views, [outline], QUANTITIES[name], np.abs(whole.vertices).max()))
+    if healthy.singular and len(healthy.singular.kind):
+        page.heading("Singular surfaces")
+        page.text(
+            "Momenta of the CMGs at which some setting of the gimbals gives no torque about one axis. Null motion can "
+            "leave a passable setting, but not an impassable one. Click the legend to show or hide a kind."
+        )
+        views = {case_text(case.lost): _cloud(case.singular) for case in capacity.cases if case.singular}
+        page.figure(_chooser(views, [], QUANTITIES["momentum"], np.abs(healthy.singular.momentum).max()))
+    page.code("Scenario", scenario.to_yaml())
+    return page
+
+
+def _xyz(points: np.ndarray) -> dict[str, np.ndarray]:
+    return dict(zip("xyz", points.astype(np.float32).T, strict=True))
+
+
+def _mesh(envelope: Envelope, name: str, colour: str, opacity: float) -> go.Mesh3d:
+    corners = dict(zip("ijk", envelope.triangles.T, strict=True))
+    lighting = {"ambient": 0.45, "diffuse": 0.7, "facenormalsepsilon": 0, "vertexnormalsepsilon": 0}
+    look = {"color": colour, "opacity": opacity, "flatshading": True, "lighting": lighting}
+    return go.Mesh3d(**_xyz(envelope.vertices), **corners, **look, name=name, hoverinfo="x+y+z")
+
+
+def _solid(envelope: Envelope) -> list[Any]:
+    ray = np.outer([0, envelope.worst, 1.25 * np.abs(envelope.vertices).max()], envelope.worst_direction)
+    style = {"line": {"color": COLOURS[0], "width": 5}, "marker": {"size": [0, 8, 0]}, "showlegend": True}
+    return [_mesh(envelope, "envelope", "#5b9bd5", 1.0), go.Scatter3d(**_xyz(ray), name="worst direction", **style)]
+
+
+def _cloud(surfaces: SingularSurfaces) -> list[Any]:
+    return [
+        go.Scatter3d(
+            **_xyz(surfaces.momentum[surfaces.kind == k]), name=kind, mode="markers", marker={"size": 1.6, "color": hue}
+        )
+        for k, (kind, hue) in enumerate(zip(KINDS, _KIND_COLOURS, strict=True))
+    ]
+
+
+def _chooser(views: dict[str, list[Any]], always: list[Any], unit: str, reach: float) -> go.Figure:
+    """A scene with a menu that shows one view at a time."""
+    owners = [label for label, traces in views.items() for _ in traces]
+    shown = {label: [True] * len(always) + [owner == label for owner in owners] for label in views}
+    figure = go.Figure([*always, *(trace for traces in views.values() for trace in traces)])
+    for trace, visible in zip(figure.data, next(iter(shown.values())), strict=True):
+        trace.visible = visible
+    buttons = [{"label": plain(key), "method": "restyle", "args": [{"visible": mask}]} for key, mask in shown.items()]
+    menu = {"buttons": buttons, "x": 0, "xanchor": "left", "y": 1}
+    scene = space(display_unit(unit)[0], 1.25 * reach)
+    return styled(figure.update_layout(scene=scene, updatemenus=[menu], height=600, legend_itemsizing="constant"))
