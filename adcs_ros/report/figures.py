@@ -115,6 +115,8 @@ def time_figure(panels: Sequence[Panel], events: Sequence[Event] = (), points: i
         low, high = _range([line["y"] for line in lines])
         reach = _REACH * (high - low) + 1e-9 * abs(high)
         drawn = [level for level in levels if low - reach <= level <= high + reach]
+        if low >= 0 or high <= 0:  # lines of one sign need only one of a pair of limits
+            drawn = [level for level in drawn if level * (low + high) >= 0 or -level not in levels]
         layout["shapes"] += [_rule("paper", 0, 1, f"y{number}", level, level, _INK) for level in drawn]
         note = "; ".join(filter(None, [panel.note, _limit_note(panel.limit_name, levels, unit, bool(drawn))]))
         positive = 0 <= low < high / 10  # it can go on a log scale

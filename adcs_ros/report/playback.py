@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from adcs_ros.components.craft import Craft
+from adcs_ros.laws.faults.base import Fault, JointFault
 from adcs_ros.report.digest import Digest, spaced
 from adcs_ros.report.panels import ATTITUDE, TARGET
 
@@ -14,7 +16,7 @@ _NUMBERS = 100_000  # in all the frames together
 _LARGEST = 1e15
 
 
-def scene(digest: Digest, craft: Craft) -> dict[str, Any] | None:
+def scene(digest: Digest, craft: Craft, faults: Iterable[Fault]) -> dict[str, Any] | None:
     """Plain data for playback.js, or None if the run has no attitude to show."""
     moving = [joint for joint in craft.joints if joint.kind != "coil"]
     columns = ["t", *ATTITUDE, *TARGET, *(f"{joint.name}.position" for joint in moving)]
@@ -30,12 +32,16 @@ def scene(digest: Digest, craft: Craft) -> dict[str, Any] | None:
     def angles(name: str) -> list[float]:
         return np.round(logged[f"{name}.position"], 4).tolist()
 
-    units = []
+    units, scheduled = [], [fault for fault in faults if isinstance(fault, JointFault)]
     for joint in craft.joints:
         if joint.kind == "gimbal":  # it is drawn with the rotor that it carries
             continue
         own = [name for name in (joint.name, joint.gimbal) if name]
+        # The schedule tells of a lock on a joint that is no longer asked to move; the effect, of faults injected live.
         struck = np.any([logged[f"{name}.fault_effect"] != 0 for name in own], axis=0)
+        for fault in scheduled:
+            if fault.joint in own:
+                struck |= (logged["t"] >= fault.at) & (logged["t"] < (fault.until or np.inf))
         unit: dict[str, Any] = {
             "name": craft.owners[craft.index(joint.name)] if joint.gimbal else joint.name,
             "axis": _vector(joint.axis),

@@ -44,14 +44,19 @@ def run_page(outcome: Outcome) -> Page:
         if title == "Actuators":
             page.table(*joints.peaks(craft.joints, outcome.joints))
         figure = time_figure(section, faults.onsets(scenario), points)
-        if title == "Motion" and (motion := scene(digest, craft)):
+        if title == "Motion" and (motion := scene(digest, craft, scenario.settings.faults.values())):
             page.playback(motion, beside=figure)
         else:
             page.figure(figure)
     if len(outcome.table) > points + 2:
         page.text(
             f"The plots keep the least and the greatest value in each of at most {points // 2:,} stretches of the "
-            f"run, so no peak is lost. telemetry.csv has all {len(outcome.table):,} rows."
+            f"run, so no logged peak is lost. telemetry.csv has all {len(outcome.table):,} rows."
+        )
+    if scenario.settings.log_every > 1:
+        page.text(
+            f"A row is logged every {scenario.settings.log_period:g} s. The metrics and the table of peaks see every "
+            "control tick, so they can exceed what the plots show."
         )
     page.code("Resolved scenario, in SI", scenario.to_yaml())
     return page

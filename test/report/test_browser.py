@@ -15,6 +15,7 @@ from adcs_ros.simulation.table import Table
 
 BODY = {"type": "rigid_body", "inertia": [3, 4, 5]}
 BODY_X, BODY_Y, ROTOR = [0xD1, 0x49, 0x5B], [0x2A, 0x9D, 0x62], [0xF2, 0xC1, 0x4E]
+FAULTY = [0xC0, 0x26, 0xD3]
 MARKUP = '</script><!--<b id="made">b</b> <a href="#x">a</a> &lt; %{x} \\u002f'
 
 _PIXELS = """(canvas, colour) => {
@@ -80,7 +81,8 @@ def test_a_rotor_is_drawn_on_its_true_axis_as_its_gimbal_turns(show):
 
 def test_a_full_report_fits_a_phone_and_its_plots_zoom_together(show):
     faults = {"weak": {"joint": "rw1", "at": 0.5, "effectiveness": 0.5}}
-    tab = show(run_page(fused.run(load("kr1_rw_3axis", {"duration": 1, "faults": faults}))), width=375)
+    outcome = fused.run(load("kr1_rw_3axis", {"duration": 1, "faults": faults}))
+    tab = show(run_page(outcome), width=375)
     plots = tab.locator(".js-plotly-plot")
 
     assert tab.evaluate("document.documentElement.scrollWidth") <= 375
@@ -90,6 +92,11 @@ def test_a_full_report_fits_a_phone_and_its_plots_zoom_together(show):
     tab.wait_for_function(
         "() => [...document.querySelectorAll('.js-plotly-plot')].every(plot => plot.layout.xaxis.range[0] === 0.25)"
     )
+    # The error falls all the while, so between those times it is less than at the start and more than at the end.
+    low, high = tab.locator(".card", has_text="Error to").locator(plots).evaluate("plot => plot.layout.yaxis.range")
+    error = np.degrees(outcome.table["error"])
+    assert error[100] < low < error[75] < error[25] < high < error[0]
+    assert len(pixels(tab, FAULTY, 0.4, "oblique")) == 0 < len(pixels(tab, FAULTY, 0.6, "oblique"))
     card = tab.locator(".card", has_text="Torque on the body")
     card.get_by_role("button", name="x", exact=True).click()
     assert card.locator(".scatterlayer .trace").count() == 4  # the command goes with its value

@@ -18,7 +18,7 @@ def test_angles_show_in_degrees_and_wheel_speeds_in_rpm():
 
 @pytest.mark.parametrize(("limit", "levels", "note"), [(2, [-2, 2], "±2 W"), (100, [], "±100 W (off the scale)")])
 def test_a_limit_is_always_stated_and_is_drawn_unless_it_would_flatten_the_lines(limit, levels, note):
-    figure = time_figure([Panel("Power", "W", [Series("a", T, T / 10)], (-limit, limit))])
+    figure = time_figure([Panel("Power", "W", [Series("a", T, T / 5 - 1)], (-limit, limit))])
     assert [shape.y0 for shape in figure.layout.shapes] == levels
     assert figure.layout.annotations[0].text.endswith(note)
 

@@ -58,7 +58,7 @@
       dragmode: TOUCH ? false : "zoom",
       modebar: { orientation: "h", remove: ["select", "lasso", "autoscale", "zoomin", "zoomout"] },
       xaxis: { ...xaxis, automargin: false, title: { ...xaxis.title, standoff: 4, font: { size: 11 } } },
-      yaxis: { ...yaxis, automargin: false, tickformat: ".6~g", ticklabelstandoff: 3, tickfont: { size: 11 } },
+      yaxis: { ...yaxis, automargin: false, tickformat: ".6~g", nticks: 8, ticklabelstandoff: 3, tickfont: { size: 11 } },
       shapes: own(layout.shapes),
       annotations: own(layout.annotations).map((item) => (item.name === "event" ? { ...item, y: 1 } : item)),
     };
@@ -87,19 +87,33 @@
     }
     jobs.push(async () => {
       await Plotly.newPlot(plot, traces, panelLayout(layout, axis, traces), { ...CONFIG, doubleClick: "reset" });
-      const entry = { plot, span: String(layout.xaxis.range), line: add(frame, "div", "playhead") };
+      const entry = { plot, span: layout.xaxis.range, range: String(layout.xaxis.range), line: add(frame, "div", "playhead") };
       cards.push(entry);
-      plot.on("plotly_relayout", () => follow(entry));
+      plot.on("plotly_relayout", (change) => follow(entry, change));
       plot.on("plotly_afterplot", () => placePlayhead(entry));
     });
   }
 
-  function follow(leader) {
-    const range = leader.plot.layout.xaxis.range;
-    for (const { plot, span } of cards) {
-      if (span === leader.span && String(plot.layout.xaxis.range) !== String(range)) {
-        Plotly.relayout(plot, { "xaxis.range": [...range] });
-      }
+  // The vertical range that suits the lines between two times, so that a zoom past a transient shows what is left.
+  function fitted({ plot, span }, [start, end]) {
+    let [low, high] = [Infinity, -Infinity];
+    for (const { x, y } of plot._fullData.filter((trace) => trace.visible === true)) {
+      y.forEach((value, k) => {
+        if (x[k] >= start && x[k] <= end && Number.isFinite(value)) [low, high] = [Math.min(low, value), Math.max(high, value)];
+      });
+    }
+    const whole = (start <= span[0] && end >= span[1]) || plot.layout.yaxis.type === "log" || !(high > low);
+    const room = (high - low) / 20;
+    return whole ? { "yaxis.autorange": true } : { "yaxis.range": [low - room, high + room] };
+  }
+
+  function follow(leader, change) {
+    const range = [...leader.plot.layout.xaxis.range];
+    if (leader.range === String(range)) return;
+    const boxed = Object.keys(change).some((key) => key.startsWith("yaxis.range")); // the user chose the height too
+    for (const card of cards.filter(({ span }) => String(span) === String(leader.span))) {
+      card.range = String(range);
+      if (card !== leader || !boxed) Plotly.relayout(card.plot, { "xaxis.range": [...range], ...fitted(card, range) });
     }
   }
 

@@ -156,6 +156,7 @@
     const [canvas, slider, button, readout, footnote, speed, view] =
       ["canvas", "input", "button", "output", "p span", "[name=speed]", "[name=view]"].map((name) => box.querySelector(name));
     const [first, last] = [scene.t[0], scene.t.at(-1)];
+    const spacing = (scene.t[1] ?? first) - first;
     const size = Math.min(0.21, 0.7 / Math.sqrt(scene.units.length || 1));
     const centres = places(scene.units, size);
     const fastest = Math.max(0, ...scene.units.map((part) => part.fastest ?? 0));
@@ -185,7 +186,8 @@
       footnote.textContent = [
         scene.units.length && "Actuators have their true axes; their places and sizes are schematic.",
         slowing > 1 && `Spin is shown ${slowing.toLocaleString("en")} times slower.`,
-        scene.units.some((part) => part.struck.includes("1")) && "Purple: a fault is changing its command.",
+        scene.units.some((part) => part.struck.includes("1")) && "Purple: faulty.",
+        spacing > 1 && `Frames are ${Number(spacing.toPrecision(3))} s apart: faster motion is not shown truly.`,
       ].filter(Boolean).join(" ");
       dispatchEvent(new CustomEvent("playhead", { detail: time }));
     }
