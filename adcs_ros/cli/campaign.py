@@ -1,0 +1,120 @@
+"""What `compare`, `sweep`, `faults` and `montecarlo` share: their options, and the way from a plan to its findings."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import shlex
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+from adcs_ros.cli import options, terminal
+from adcs_ros.errors import InputError, RunError, suggest
+from adcs_ros.output.folder import ResultFolder
+from adcs_ros.output.run import RUN_FILES, write_run
+from adcs_ros.report.display import metric_rows
+from adcs_ros.scenario.measures import METRICS
+from adcs_ros.simulation import fused
+from adcs_ros.studies.campaigns.findings import CAMPAIGN_FILES, Findings
+from adcs_ros.studies.campaigns.plan import Plan
+from adcs_ros.studies.campaigns.results import Results
+from adcs_ros.studies.campaigns.running.cluster import DaskPool
+from adcs_ros.studies.campaigns.running.dispatch import Dispatcher
+from adcs_ros.studies.campaigns.running.journal import JOURNAL, Journal, resumable
+from adcs_ros.studies.campaigns.running.local import MAX_WORKERS, LocalPool, cores
+
+
+def positive(text: str) -> int:
+    """An argument that counts something."""
+    if not (text.isascii() and text.isdigit() and len(text) < 20 and int(text) > 0):
+        raise argparse.ArgumentTypeError(f"{text!r:.40} is not a whole number above zero")
+    return int(text)
+
+
+def add_options(parser: argparse.ArgumentParser, single: bool = True) -> None:
+    options.add_output(parser)
+    parser.add_argument(
+        "--metric", action="append", default=[], metavar="NAME", help="a metric to show and plot; may be repeated"
+    )
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--workers", type=positive, metavar="N", help="local processes; default: one for each core")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster, as tcp://HOST:8786")
+    if single:
+        parser.add_argument("--case", type=positive, metavar="N", help="run only this case, as `adcs run` would")
+    parser.epilog = "If it is interrupted, the same command resumes it."
+
+
+def run_campaign(arguments: argparse.Namespace, kind: str, plan: Plan, conclude: Callable[[Results], Findings]) -> int:
+    for name in (name for name in arguments.metric if name not in METRICS):
+        raise InputError(f"there is no metric '{name}'; {suggest(name, METRICS)}", file="--metric")
+    if (arguments.workers or 1) > MAX_WORKERS:
+        raise InputError(f"the limit is {MAX_WORKERS}; use fewer, or --scheduler", file="--workers")
+    if getattr(arguments, "case", None):
+        return _run_alone(arguments, plan)
+    plan.first_valid()
+    fingerprint, name = plan.fingerprint(), f"{plan.name}-{kind}"
+    left = (path.parent for path in sorted(Path("results").glob(f"*/{JOURNAL}")))
+    path = arguments.out or next((folder for folder in left if resumable(folder, fingerprint)), None)
+    with (
+        ResultFolder(path, CAMPAIGN_FILES, arguments.force, name) as folder,
+        Journal(folder.path, fingerprint, folder.staging, arguments.force) as journal,
+    ):
+        _run_cases(arguments, plan, journal)
+        findings = conclude(Results(journal, plan.count, folder.staging))
+        findings.write(folder.staging, arguments.report)
+        sheets = findings.all_sheets()
+    journal.discard()
+    terminal.warn(findings.warnings())
+    for sheet in sheets:
+        terminal.show_table(*sheet)
+    print(terminal.printable(findings.headline()))
+    if hasattr(arguments, "case"):
+        print("To run a case alone, with all its telemetry, add --case and its number.")
+    _say_where(arguments, folder.path)
+    if not findings.results.finished:
+        raise RunError("no case ran to its end; the table above says why")
+    return 0
+
+
+def _run_cases(arguments: argparse.Namespace, plan: Plan, journal: Journal) -> None:
+    dispatcher, folder = Dispatcher(plan, journal), terminal.printable(shlex.quote(str(journal.path.parent)))
+    if dispatcher.done:
+        print(f"resuming in {folder}: {dispatcher.done:,} of {plan.count:,} cases are done", file=sys.stderr)
+    if dispatcher.done == plan.count:
+        return
+    workers = min(arguments.workers or cores(), plan.count - dispatcher.done)
+    pool = DaskPool(plan, arguments.scheduler) if arguments.scheduler is not None else LocalPool(plan, workers)
+    try:
+        with pool:
+            where = arguments.scheduler or f"{workers} local worker{'s' * (workers > 1)}"
+            print(f"running {plan.count - dispatcher.done:,} cases on {terminal.printable(where)}", file=sys.stderr)
+            with terminal.progress(plan.name) as progress:
+                dispatcher.run(pool, progress)
+    except (KeyboardInterrupt, RunError):
+        if dispatcher.done:
+            print(f"the finished cases are kept in {folder}; the same command resumes", file=sys.stderr)
+        raise
+
+
+def _run_alone(arguments: argparse.Namespace, plan: Plan) -> int:
+    if arguments.case > plan.count:
+        raise InputError(f"the cases go up to {plan.count:,}; choose one of them", file="--case")
+    scenario = plan.scenario(arguments.case)
+    path = arguments.out
+    if path and any(os.path.exists(path / name) for name in ("cases.csv", JOURNAL)):  # the campaign's own folder
+        path /= f"case-{arguments.case}"
+    with ResultFolder(path, RUN_FILES, arguments.force, scenario.name) as folder:
+        with terminal.progress(scenario.name) as progress:
+            outcome = fused.run(scenario, progress=progress)
+        write_run(outcome, folder.staging, arguments.report)
+    terminal.warn(outcome.warnings)
+    terminal.show_table(scenario.name, ("metric", "value", "requirement"), metric_rows(outcome))
+    _say_where(arguments, folder.path)
+    if outcome.failure:
+        raise RunError(outcome.failure)
+    return 0
+
+
+def _say_where(arguments: argparse.Namespace, folder: Path) -> None:
+    print(f"report: {folder / 'report.html'}" if arguments.report else f"results: {folder}")

@@ -1,0 +1,1 @@
+"""Campaigns over every combination of some options: comparisons, sweeps and fault matrices."""

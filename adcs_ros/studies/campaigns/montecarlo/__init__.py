@@ -1,0 +1,1 @@
+"""Campaigns of random cases, drawn from a scenario's dispersions."""

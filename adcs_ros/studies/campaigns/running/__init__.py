@@ -1,0 +1,1 @@
+"""Runs a plan's cases in other processes, and keeps what they give."""
