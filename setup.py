@@ -15,6 +15,7 @@ ROS = [
     "visualization-msgs",
     "std-srvs",
 ]
+NODES = ("plant", "estimator", "controller", "steering", "fault_injector", "testbed", "player")
 
 
 def shared(folder: str) -> tuple[str, list[str]]:
@@ -34,6 +35,8 @@ setup(
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}", ["package.xml"]),
+        # Entry points go to bin/. `ros2 run` and launch look in lib/adcs_ros/, so these lead from there to bin/.
+        (f"lib/{NAME}", [f"resource/lib/{name}" for name in ("adcs", *(f"adcs_{node}" for node in NODES))]),
         *map(shared, ("models", "config", "launch", "studies")),
     ],
     install_requires=[
@@ -73,5 +76,10 @@ setup(
             "yourdfpy",
         ],
     },
-    entry_points={"console_scripts": ["adcs = adcs_ros.cli.main:main"]},
+    entry_points={
+        "console_scripts": [
+            "adcs = adcs_ros.cli.main:main",
+            *(f"adcs_{node} = adcs_ros.ros.nodes.main:{node}" for node in NODES),
+        ]
+    },
 )

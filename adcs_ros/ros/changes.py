@@ -1,0 +1,47 @@
+"""Changes to the settings of a running graph, and the notes of them that let a replay repeat them."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from adcs_ros.ros import messages
+from adcs_ros.simulation.machine import Machine
+
+TOPIC = "run_changes"
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Change:
+    """New values by dotted key, in force for the ticks after the stamp `after`; -1 for all."""
+
+    after: int
+    values: dict[str, Any]
+
+    def apply(self, machine: Machine) -> None:
+        machine.configure(machine.scenario.changed(self.values))
+        if self.retargets:
+            machine["goal.active"] = 0
+
+    @property
+    def retargets(self) -> bool:
+        """A new target takes over from an attitude that came on `attitude_target`."""
+        return any(key.partition(".")[0] == "target" for key in self.values)
+
+    def encode(self) -> bytes:
+        return messages.encode(messages.String(json.dumps({"format_version": FORMAT_VERSION, **asdict(self)})))
+
+    @classmethod
+    def decode(cls, data: bytes) -> Change | None:
+        """None for a message that is no such note."""
+        try:
+            note = json.loads(messages.text(data))
+            return cls(int(note["after"]), dict(note["values"]))
+        except (ValueError, KeyError, TypeError):
+            return None
+
+    def __str__(self) -> str:
+        values = ", ".join(f"{key} = {'none' if value is None else value}" for key, value in self.values.items())
+        return f"{values} after t = {max(self.after, 0) / messages.SECOND:g} s"

@@ -1,0 +1,101 @@
+"""The life of a node that has a process to itself: run, write its results, say where they are."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable
+from typing import Any
+
+from adcs_ros.errors import RunError
+from adcs_ros.output.folder import ResultFolder
+from adcs_ros.output.run import RUN_FILES, write_run
+from adcs_ros.report.display import detection_rows, metric_rows
+from adcs_ros.ros.graph import STAGES
+from adcs_ros.ros.nodes.law import LawNode
+from adcs_ros.ros.nodes.loop import spin
+from adcs_ros.scenario import Scenario
+
+Stopped = Callable[[], bool]
+
+
+def build(role: str, scenario: Scenario | None = None, **node_arguments: Any) -> Any:
+    """A node for a role. Only a source imports what bags and views need."""
+    if role in STAGES:
+        return LawNode(role, scenario, **node_arguments)
+    from adcs_ros.ros.nodes.plant import Plant
+    from adcs_ros.ros.nodes.player import Player
+    from adcs_ros.ros.nodes.testbed import Testbed
+
+    sources: dict[str, Any] = {"plant": Plant, "testbed": Testbed, "player": Player}
+    return sources[role](role, scenario, **node_arguments)
+
+
+def run(node: Any, stopped: Stopped) -> None:
+    with contextlib.ExitStack() as stack:
+        stack.callback(node.destroy_node)
+        if node.role in STAGES:
+            spin([node], stopped)
+            return
+        stack.callback(node.linger)
+        _warn(node, node.machine.scenario.warnings)
+        {"plant": _run_plant, "testbed": _run_testbed, "player": _run_player}[node.role](node, stopped)
+        if node.failure:
+            raise RunError(node.failure)
+
+
+def _fly(node: Any, folder: ResultFolder | None, stopped: Stopped) -> None:
+    with contextlib.closing(node):
+        if folder and node.options.record:
+            node.record(folder)
+        spin([node], stopped)
+
+
+def _run_plant(node: Any, stopped: Stopped) -> None:
+    options = node.options
+    with ResultFolder(options.folder, RUN_FILES, options.force, node.scenario.name) as folder:
+        _fly(node, folder, stopped)
+        if not (node.progress or node.failure):
+            return
+        outcome = node.outcome()
+        write_run(outcome, folder.staging, options.report)
+    _warn(node, [text for text in outcome.warnings if text not in node.scenario.warnings])
+    lines = [f"{name}: {value}  {verdict}".rstrip() for name, value, verdict in metric_rows(outcome)]
+    lines += [f"fault found: {joint} at {time}" for joint, time in detection_rows(outcome)]
+    if node.done:
+        node.failure = outcome.failure
+    else:
+        lines.append(outcome.failure)
+    node.get_logger().info("\n".join([node.scenario.name, *lines, _where(folder, options.report)]))
+
+
+def _run_player(node: Any, stopped: Stopped) -> None:
+    from adcs_ros.ros.replay_output import replay_folder, write_replay
+
+    options = node.options
+    with replay_folder(node.machine.scenario, options.folder, options.force) as folder:
+        _fly(node, None, stopped)
+        if not node.pace.ticks:
+            return
+        found = node.comparison()
+        write_replay(found, folder.staging, options.report)
+    _warn(node, found.warnings)
+    node.get_logger().info(f"{found.verdict}\n{_where(folder, options.report)}")
+
+
+def _run_testbed(node: Any, stopped: Stopped) -> None:
+    options = node.options
+    if not options.record:
+        _fly(node, None, stopped)
+        return
+    with ResultFolder(options.folder, ("bag",), options.force, node.machine.scenario.name) as folder:
+        _fly(node, folder, stopped)
+    node.get_logger().info(f"for a report, run: adcs replay {folder.path}")
+
+
+def _warn(node: Any, warnings: list[str]) -> None:
+    for text in warnings:
+        node.get_logger().warning(text)
+
+
+def _where(folder: ResultFolder, report: bool) -> str:
+    return f"report: {folder.path.absolute() / 'report.html'}" if report else f"results: {folder.path.absolute()}"
