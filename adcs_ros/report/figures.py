@@ -126,7 +126,10 @@ def time_figure(panels: Sequence[Panel], events: Sequence[Event] = (), points: i
         if drawn:  # so that no limit lies on the edge
             room = (max(high, drawn[-1]) - min(low, drawn[0])) / 20
             layout[f"yaxis{number}"]["autorangeoptions"] = {"include": [drawn[0] - room, drawn[-1] + room]}
-        layout[f"legend{number}"] = {"y": top, "yanchor": "top", "maxheight": _PANEL, "tracegroupgap": 0}
+        layout[f"yaxis{number}"]["tickformat"] = ".5~e" if 0 < max(-low, high) < 1e-4 else ".6~g"
+        layout[f"legend{number}"] = {"y": top, "yanchor": "top", "tracegroupgap": 0}
+        if hasattr(go.layout.Legend, "maxheight"):  # early releases of plotly 6 lack it
+            layout[f"legend{number}"]["maxheight"] = _PANEL
 
     start, end = _range([trace["x"] for trace in traces])
     within = sorted(event for event in events if start <= event.time <= end)

@@ -58,7 +58,7 @@
       dragmode: TOUCH ? false : "zoom",
       modebar: { orientation: "h", remove: ["select", "lasso", "autoscale", "zoomin", "zoomout"] },
       xaxis: { ...xaxis, automargin: false, title: { ...xaxis.title, standoff: 4, font: { size: 11 } } },
-      yaxis: { ...yaxis, automargin: false, tickformat: ".6~g", nticks: 8, ticklabelstandoff: 3, tickfont: { size: 11 } },
+      yaxis: { ...yaxis, automargin: false, nticks: 8, ticklabelstandoff: 3, tickfont: { size: 11 } },
       shapes: own(layout.shapes),
       annotations: own(layout.annotations).map((item) => (item.name === "event" ? { ...item, y: 1 } : item)),
     };
