@@ -13,7 +13,7 @@ from adcs_ros.cli import options, terminal
 from adcs_ros.errors import InputError, RunError, suggest
 from adcs_ros.output.folder import ResultFolder
 from adcs_ros.output.run import RUN_FILES, write_run
-from adcs_ros.report.display import metric_rows
+from adcs_ros.report.display import detection_rows, metric_rows
 from adcs_ros.scenario.measures import METRICS
 from adcs_ros.simulation import fused
 from adcs_ros.studies.campaigns.findings import CAMPAIGN_FILES, Findings
@@ -110,6 +110,8 @@ def _run_alone(arguments: argparse.Namespace, plan: Plan) -> int:
         write_run(outcome, folder.staging, arguments.report)
     terminal.warn(outcome.warnings)
     terminal.show_table(scenario.name, ("metric", "value", "requirement"), metric_rows(outcome))
+    if found := detection_rows(outcome):
+        terminal.show_table("faults found", ("joint", "at"), found)
     _say_where(arguments, folder.path)
     if outcome.failure:
         raise RunError(outcome.failure)

@@ -96,7 +96,7 @@ class Findings(ABC):
 
 
 def capital(text: str) -> str:
-    return text[:1].upper() + text[1:]
+    return "RMSE" if text == "rmse" else text[:1].upper() + text[1:]
 
 
 def words(name: str) -> str:

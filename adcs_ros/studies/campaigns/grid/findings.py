@@ -127,7 +127,7 @@ class FaultFindings(SweepFindings):
 
     def __init__(self, plan: FaultMatrix, results: Results, shown: Sequence[str] = ()) -> None:
         told = "told from the start" if plan.told else "not told"
-        how = f"Each failure is a `{plan.fault.reference()}` fault of a whole unit at {plan.fault.at:g} s"
+        how = f"Each failure is a {plan.fault.reference()} fault of a whole unit at {plan.fault.at:g} s"
         super().__init__(plan, results, shown, f"{how}; steering is {told}.")
         self.matrix = plan
 

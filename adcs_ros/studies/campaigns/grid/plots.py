@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from adcs_ros.studies.campaigns.grid.findings import FaultFindings, SweepFindings
 
 _RED, _GREEN, _BLUE = COLOURS[:3]
-_LINES = len(COLOURS)
+_CURVES = 8
 _BARS = 48
 
 
@@ -28,7 +28,7 @@ def draw_signals(page: Page, findings: SweepFindings) -> None:
     panels = []
     for name, signal in SIGNALS.items():
         lines = [
-            Series(findings.plan.label(it.number), it.traces["t"], it.traces[name], dash=k >= _LINES, colour=k)
+            Series(findings.plan.label(it.number), it.traces["t"], it.traces[name], dash=k >= len(COLOURS), colour=k)
             for k, it in enumerate(findings.drawn)
             if name in it.traces
         ]
@@ -52,7 +52,7 @@ def draw_metrics(page: Page, findings: SweepFindings) -> None:
         values = findings.results.metric(name).reshape(plan.shape) * factor
         if np.isnan(values).all():
             continue
-        if along is not None and plan.count <= _LINES * plan.shape[along]:
+        if along is not None and plan.count <= _CURVES * plan.shape[along]:
             figures = [_curves(plan, values, along).update_layout(yaxis_title=unit)]
         elif plan.count <= _BARS:
             figures = [_bars(plan, values, findings.passed).update_layout(xaxis_title=unit)]
