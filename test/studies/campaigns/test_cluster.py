@@ -47,3 +47,8 @@ def test_a_scheduler_that_does_not_answer_is_named(adcs, monkeypatch):
         status, _, stderr = adcs(*COMMAND, "--scheduler", address, "--out", "out")
     assert status == 1 and f"no Dask scheduler answers at {address}" in stderr
     assert not Path("out").exists()
+
+
+def test_an_address_without_a_port_is_refused(adcs):
+    status, _, stderr = adcs(*COMMAND, "--scheduler", "127.0.0.1")
+    assert status == 2 and "tcp://HOST:8786" in stderr

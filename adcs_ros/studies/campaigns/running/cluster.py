@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import asyncio
+import contextlib
 import functools
+import logging
 import pickle
 import queue
 import time
@@ -30,8 +33,11 @@ class DaskPool:
 
     def __enter__(self) -> DaskPool:
         from distributed import Client
+        from distributed.comm import get_address_host_port
 
+        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # it logs tracebacks of what we report
         try:
+            get_address_host_port(self._address)  # a client that is given a bad one takes long to close
             self._client = Client(self._address, timeout=CONNECT_TIMEOUT, set_as_default=False, name="adcs")
         except (ValueError, TypeError) as error:
             raise InputError(f"{error}; write it as tcp://HOST:8786", file="--scheduler") from None
@@ -42,7 +48,8 @@ class DaskPool:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._client.close(timeout=CONNECT_TIMEOUT)
+        with contextlib.suppress(OSError, asyncio.TimeoutError):
+            self._client.close(timeout=CONNECT_TIMEOUT)
 
     def slots(self) -> int:
         """Follows the cluster as workers come and go."""
@@ -50,8 +57,8 @@ class DaskPool:
         if now - self._counted > 1:
             try:
                 self._threads, self._counted = sum(self._connected().nthreads().values()), now
-            except OSError as error:
-                raise self._lost(error) from None
+            except OSError:
+                raise self._lost() from None
             if self._threads:
                 self._staffed = now
             elif now - self._staffed > WORKER_TIMEOUT:
@@ -84,7 +91,7 @@ class DaskPool:
                 future.add_done_callback(self._finished.put)
                 return []
             if future.status != "error":
-                raise self._lost(error) from None
+                raise self._lost() from None
             raise RunError(
                 f"the cluster cannot run the cases ({type(error).__name__}: {error}); install adcs_ros {__version__}, "
                 "and any classes of your own, for the scheduler and every worker"
@@ -95,11 +102,11 @@ class DaskPool:
 
     def _connected(self) -> Any:
         if self._client.status != "running":
-            raise self._lost("the connection closed")
+            raise self._lost()
         return self._client
 
-    def _lost(self, reason: object) -> RunError:
-        return RunError(f"lost the scheduler at {self._address} ({reason!s:.200}); start it, and run again")
+    def _lost(self) -> RunError:
+        return RunError(f"lost the scheduler at {self._address}; start it, and run again")
 
 
 _load = functools.lru_cache(maxsize=4)(pickle.loads)
