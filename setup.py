@@ -49,7 +49,7 @@ setup(
         "pydantic>=2.7",
         "pyyaml",
         "rich",
-        "rosbags",
+        "rosbags>=0.11",
         "scipy",
         "sgp4",
         "transforms3d>=0.4.2",

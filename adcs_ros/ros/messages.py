@@ -6,9 +6,11 @@ import functools
 from collections.abc import Iterable
 from typing import Any
 
+from rosbags.serde import SerdeError
 from rosbags.typesys import Stores, get_typestore
 
 SECOND = 1_000_000_000  # stamps are whole nanoseconds
+_SLACK = 32  # bytes
 
 # Every type in use here has had the same fields from Humble to Kilted.
 TYPES: Any = get_typestore(Stores.ROS2_JAZZY)
@@ -29,6 +31,12 @@ def encode(message: Any) -> bytes:
 
 
 def decode(data: bytes, type_name: str) -> Any:
+    """ROS's own serialiser can leave unused bytes at the end, more of them than rosbags allows."""
+    for unused in range(0, _SLACK, 4):
+        try:
+            return TYPES.deserialize_cdr(data[: len(data) - unused], type_name)
+        except SerdeError:
+            continue
     return TYPES.deserialize_cdr(data, type_name)
 
 

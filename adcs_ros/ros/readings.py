@@ -150,7 +150,8 @@ class Readings:
         step, stamps = self._step * SECOND, np.unique(group["imu"].stamps)
         stamps = stamps[stamps >= origin] - origin
         if self._bag.is_ours and self._bag.scenario(None, {}).settings.step == self._step:
-            return origin + stamps
+            answered = group["joint_commands"].stamps[-1] if "joint_commands" in group else -1
+            return origin + stamps[origin + stamps <= answered]  # a kill can cut the last tick short
         stretches = np.split(stamps, np.flatnonzero(np.diff(stamps) > self._timeout) + 1)
         ticks = [np.arange(part[0] // step, part[-1] // step + 2) for part in stretches if len(part)]
         times = origin + np.rint(np.unique(np.concatenate([[], *ticks])) * step).astype(np.int64)

@@ -29,6 +29,10 @@ class Rig:
 
     def __init__(self, machine: Machine, settings: Testbed) -> None:
         scenario, joints = machine.scenario, machine.scenario.craft.joints
+        if settings.stale_after(step := scenario.settings.step) < 2 * step:
+            raise InputError(
+                f"it must span two steps; make it {2 * step:g} s or more", "testbed.timeout", scenario.file
+            )
         with located("testbed.joints", scenario.file):
             _check(machine, settings)
         seen_as = [settings.joints.get(joint.name, RigJoint()) for joint in joints]

@@ -61,7 +61,8 @@ def urdf(scenario: Scenario, namespace: str = "") -> str:
 
 
 def _link(joint: str) -> str:
-    return "base_joint_link" if joint == "base" else f"{joint}_link"
+    """No joint's name starts with an underscore, so a joint called `base` clashes with nothing."""
+    return "_base_link" if joint == "base" else f"{joint}_link"
 
 
 def _add_link(robot: ElementTree.Element, link: Link) -> None:

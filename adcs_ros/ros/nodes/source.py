@@ -28,6 +28,7 @@ from adcs_ros.ros.topics import SOURCE, WORLD, Reports, Topic, goal_topic
 from adcs_ros.scenario import Scenario
 
 FAREWELL = 2.0  # seconds for the laws to hear that the run is over
+PATIENCE = 5.0  # seconds before it says whom it is waiting for
 
 
 class Source(Host, ABC):
@@ -177,7 +178,10 @@ class Source(Host, ABC):
         if absent:
             nodes = list(dict.fromkeys(topic.node for topic in absent))
             who = f"the {' and '.join(nodes)} node{'s have' if nodes[1:] else ' has'}"
-            self.silent(f"{who} not appeared on '{self.wire_name(absent[0])}'", now - self._began)
+            what = f"{who} not appeared on '{self.wire_name(absent[0])}'"
+            if now - self._began > PATIENCE:
+                self.get_logger().info(f"waiting: {what}", throttle_duration_sec=2 * PATIENCE)
+            self.silent(what, now - self._began)
 
     def _open_tick(self, stamp: int, due: float, now: float) -> None:
         machine, self._open = self.machine, []

@@ -1,0 +1,141 @@
+"""Real nodes for tests: on this thread beside an ordinary rclpy node, or as processes."""
+
+import contextlib
+import itertools
+import os
+import subprocess
+import sysconfig
+import time
+
+import pytest
+
+from adcs_ros.ros import graph
+
+_numbers = itertools.count()
+
+
+@pytest.fixture
+def namespace():
+    """No other test's, so that a straggler from one cannot reach the next."""
+    return f"/test_{os.getpid()}_{next(_numbers)}"
+
+
+class Bench:
+    """Our nodes, and a probe that uses nothing but rclpy's public interface to watch and poke them."""
+
+    def __init__(self, namespace):
+        import rclpy
+        from rclpy.executors import SingleThreadedExecutor
+
+        self.namespace, self.context, self.nodes = namespace, rclpy.Context(), []
+        rclpy.init(args=[], context=self.context)
+        self.probe = rclpy.create_node("probe", namespace=namespace, context=self.context)
+        self._executor = SingleThreadedExecutor(context=self.context)
+        self._executor.add_node(self.probe)
+
+    def start(self, scenario, source="plant", without=(), namespace=None, external=(), **own):
+        """The nodes by role."""
+        from adcs_ros.ros.nodes import jobs
+
+        shared = {key: own.pop(key) for key in ("bag", "timeout") if key in own}
+        started = {
+            spec.name: jobs.build(
+                spec.name, scenario, context=self.context, cli_args=["--ros-args", *spec.ros_arguments()]
+            )
+            for spec in graph.describe(source, shared, own, namespace or self.namespace, external)
+            if spec.name not in without
+        }
+        self.nodes += started.values()
+        return started
+
+    def remove(self, node):
+        self.nodes.remove(node)
+        node.destroy_node()
+
+    def until(self, condition, patience=60):
+        from adcs_ros.ros.nodes import loop
+
+        end = time.monotonic() + patience
+
+        def stopped():
+            assert time.monotonic() < end, "it never happened"
+            for _ in range(4 * len(list(self.probe.subscriptions)) + 2 * len(list(self.probe.clients))):
+                self._executor.spin_once(0)
+            return condition()
+
+        while not stopped():
+            if running := [node for node in self.nodes if not node.done]:
+                loop.spin(running, stopped)
+            else:
+                time.sleep(0.005)
+
+    def wait(self, seconds):
+        end = time.monotonic() + seconds
+        self.until(lambda: time.monotonic() > end)
+
+    def listen(self, kind, topic, qos=1000):
+        """A list that fills with a topic's messages."""
+        heard = []
+        self.probe.create_subscription(kind, topic, heard.append, qos)
+        return heard
+
+    def call(self, kind, name, **fields):
+        client = self.probe.create_client(kind, name)
+        self.until(client.service_is_ready)
+        future = client.call_async(kind.Request(**fields))
+        self.until(future.done)
+        self.probe.destroy_client(client)
+        return future.result()
+
+    def trigger(self, name):
+        from std_srvs.srv import Trigger
+
+        return self.call(Trigger, name)
+
+    def set(self, node, key, value):
+        from rcl_interfaces.srv import SetParameters
+        from rclpy import Parameter
+
+        parameters = [Parameter(key, value=value).to_parameter_msg()]
+        return self.call(SetParameters, f"{node}/set_parameters", parameters=parameters).results[0]
+
+    def get(self, node, key):
+        from rcl_interfaces.srv import GetParameters
+        from rclpy.parameter import parameter_value_to_python
+
+        return parameter_value_to_python(self.call(GetParameters, f"{node}/get_parameters", names=[key]).values[0])
+
+    def close(self):
+        self._executor.shutdown()
+        for node in (*self.nodes, self.probe):
+            node.destroy_node()
+        self.context.try_shutdown()
+
+
+@pytest.fixture
+def bench(namespace):
+    with contextlib.closing(Bench(namespace)) as made:
+        yield made
+
+
+@pytest.fixture
+def spawn(tmp_path):
+    """Starts a command in the test's folder. `process.output()` is what it has printed."""
+    processes = []
+
+    def start(*command, **variables):
+        log = tmp_path / f"process{len(processes)}.log"
+        path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
+        with log.open("w") as stream:
+            environment = os.environ | {"PATH": path, "ROS_LOG_DIR": str(tmp_path / "log")} | variables
+            process = subprocess.Popen(
+                list(map(str, command)), stdout=stream, stderr=stream, cwd=tmp_path, env=environment
+            )
+        process.output = log.read_text
+        processes.append(process)
+        return process
+
+    yield start
+    for process in processes:
+        process.kill()
+        process.wait()

@@ -1,0 +1,230 @@
+"""`adcs replay`, on our bags and on bags as other people's rigs leave them."""
+
+import json
+import sqlite3
+
+import numpy as np
+import pytest
+import yaml
+from hypothesis import given
+from hypothesis import strategies as st
+from ros_helpers import read_telemetry
+from rosbags.rosbag2 import StoragePlugin, Writer
+from rosbags.typesys import Stores, get_typestore
+
+from adcs_ros import load
+from adcs_ros.ros.tracks import Series
+from adcs_ros.simulation import fused
+
+EPOCH = 1_700_000_000 * 10**9
+NAMES = {"rw1": "wheel_a", "rw2": "wheel_b", "rw3": "wheel_c", "rw4": "wheel_d"}
+RIG = {
+    "model": "kr1_rw",
+    "duration": 12,
+    "step": 0.02,
+    "target": {"attitude": {"roll": "20 deg", "pitch": "15 deg"}},
+    "controller": {"type": "quaternion_pd", "kp": 0.02, "kd": 0.15},
+    "fault_estimator": {"type": "adaptive", "k": 2.0},
+    "testbed": {
+        "topics": {"joint_states": "/rig/wheels", "joint_commands": "/rig/wheel_cmd"},
+        "joints": {ours: {"name": theirs} for ours, theirs in NAMES.items()},
+    },
+}
+
+
+@pytest.fixture(autouse=True)
+def _interpreted(monkeypatch, tmp_path):
+    monkeypatch.setenv("ADCS_COMPILE", "0")
+    (tmp_path / "rig.yaml").write_text(json.dumps(RIG))
+
+
+@pytest.fixture
+def replay(adcs, tmp_path):
+    def run(bag, *words):
+        status, printed, error = adcs("replay", bag, "--out", "replayed", "--force", *words)
+        assert status == 0, error
+        return json.loads((tmp_path / "replayed/summary.json").read_text()) | {"printed": printed}
+
+    return run
+
+
+def column(folder, name):
+    return read_telemetry(folder)[:, (folder / "telemetry.csv").read_text().split("\n")[0].split(",").index(name)]
+
+
+@pytest.mark.parametrize(("name", "seconds"), [("cmg_faults", 3), ("dual_wheel_slew", 20), ("cubesat_day", 60)])
+def test_the_same_settings_give_exactly_the_recorded_commands(adcs, replay, name, seconds):
+    assert adcs("run", name, "--set", f"duration={seconds}", "--record", "--no-report", "--out", "a")[0] == 0
+    summary = replay("a/bag", "--no-report")
+    assert summary["commands_equal"] and "equal" in summary["printed"]
+    assert {one["largest"] for one in summary["differences"].values()} == {0}
+
+
+def test_other_settings_are_reported_with_how_and_when_they_differ(adcs, replay, tmp_path):
+    adcs("run", "rig.yaml", "--set", "duration=2", "--set", "controller.engage_at=0.5", "--record", "--out", "a")
+    halved = "--set", "controller.kp=0.01", "--set", "controller.kd=0.075"
+    summary = replay("a", *halved, "--set", "seed=2")
+    found, recorded = summary["differences"]["rw1"], column(tmp_path / "a", "rw1.command")
+    assert not summary["commands_equal"] and found["first_at"] == 0.5
+    assert found["largest"] == pytest.approx(np.abs(recorded).max() / 2)
+    assert found["rms"] == pytest.approx(np.sqrt(np.mean(recorded**2)) / 2)
+    assert any("seed" in text for text in summary["warnings"])
+    assert "rw1.recorded" in (tmp_path / "replayed/report.html").read_text()
+
+
+def test_a_bag_survives_its_own_replay_into_the_same_folder(adcs, tmp_path):
+    adcs("run", "rig.yaml", "--set", "duration=0.1", "--record", "--no-report", "--out", "a")
+    assert adcs("replay", "a", "--out", "a", "--no-report")[0] == 2
+    assert adcs("replay", "a", "--out", "a", "--no-report", "--force")[0] == 0
+    assert (tmp_path / "a/bag/bag.mcap").is_file()
+
+
+def test_the_nodes_replay_a_bag_as_the_command_does(adcs, replay, bench, tmp_path):
+    adcs("run", "imager_targets", "--set", "duration=6", "--record", "--no-report", "--out", "a")
+    replay("a", "--no-report")
+    player = bench.start(None, "player", bag=str(tmp_path / "a"))["player"]
+    bench.until(lambda: player.done)
+    assert player.comparison().equal
+    np.testing.assert_array_equal(
+        np.concatenate(list(player.comparison().table.blocks())), read_telemetry(tmp_path / "replayed")
+    )
+
+
+@pytest.fixture(scope="module")
+def flight():
+    """What a rig did, finely sampled: rw2 drags from t = 7 s."""
+    faults = {"drag": {"joint": "rw2", "at": 7, "offset": -0.002}}
+    return fused.run(load(RIG, {"step": 0.002, "faults": faults, "fault_estimator": "none"}), compiled=False).table
+
+
+def write_log(path, flight, store=Stores.ROS2_HUMBLE, storage=StoragePlugin.SQLITE3, clock=None, by_speed=False):
+    """Each topic at its own uneven rate, with shuffled joints, a dropout from 3 s to 4 s, and a topic of no interest.
+
+    `clock` gives a topic's stamp for a time in nanoseconds.
+    """
+    types, random = get_typestore(store), np.random.default_rng(3)
+    table = {name: flight[name] for name in flight.columns}
+
+    def make(name, *fields):
+        return types.types[name.replace("/", "/msg/")](*fields)
+
+    def joints(head, k, velocity, effort):
+        order = random.permutation(list(NAMES))
+        arrays = (np.array([table[f"{name}.{field}"][k] for name in order if field]) for field in (velocity, effort))
+        return make("sensor_msgs/JointState", head, [NAMES[name] for name in order], np.zeros(0), *arrays)
+
+    def imu(head, k):
+        turn = make(
+            "geometry_msgs/Quaternion", *(random.choice([-1, 1]) * np.array([table[f"q{p}"][k] for p in "xyzw"]))
+        )
+        rate = make("geometry_msgs/Vector3", *(table[f"w{part}"][k] for part in "xyz"))
+        return make("sensor_msgs/Imu", head, turn, np.zeros(9), rate, np.zeros(9), rate, np.zeros(9))
+
+    for name in NAMES:
+        table[f"{name}.setpoint"] = np.cumsum(table[f"{name}.command"]) * 0.002 / 7.957747e-4
+    topics = {
+        "/rig/imu/data": imu,
+        "/rig/wheels": lambda head, k: joints(head, k, "velocity", None),
+        "/rig/wheel_cmd": lambda head, k: joints(head, k, *(("setpoint", None) if by_speed else (None, "command"))),
+        "/rig/battery": lambda head, k: make("std_msgs/Float32", 12.0),
+    }
+    events = sorted((k, topic) for topic in topics for k in np.cumsum(random.integers(4, 20, 600)).tolist())
+    with Writer(path, version=9 if store == Stores.ROS2_KILTED else 8, storage_plugin=storage) as writer:
+        links = {}
+        for k, topic in events:
+            if k < len(flight) and not 3 < table["t"][k] < 4:
+                time = k * 2_000_000
+                stamp = divmod(clock(topic, time) if clock else EPOCH + time, 10**9)
+                message = topics[topic](make("std_msgs/Header", make("builtin_interfaces/Time", *stamp), "rig"), k)
+                if topic not in links:
+                    links[topic] = writer.add_connection(topic, message.__msgtype__, typestore=types)
+                data = types.serialize_cdr(message, message.__msgtype__)
+                writer.write(links[topic], EPOCH + time + int(random.integers(10**5, 10**6)), data)
+
+
+def assert_the_drag_is_found(summary, folder):
+    assert list(summary["detected_at"]) == ["rw2"] and 6.9 < summary["detected_at"]["rw2"] < 7.6
+    assert column(folder, "rw2.fault_estimate")[-1] == pytest.approx(-0.002, rel=0.03)
+    assert abs(column(folder, "rw1.fault_estimate")[-1]) < 5e-5
+
+
+@pytest.mark.parametrize(
+    ("store", "storage", "clock"),
+    [
+        (Stores.ROS2_HUMBLE, StoragePlugin.SQLITE3, None),
+        (Stores.ROS2_JAZZY, StoragePlugin.MCAP, lambda topic, time: time if "imu" in topic else EPOCH + time),
+        (Stores.ROS2_KILTED, StoragePlugin.MCAP, lambda topic, time: 0 if "cmd" in topic else EPOCH + time),
+    ],
+    ids=["humble-sqlite3", "jazzy-imu-on-its-own-clock", "kilted-unstamped-commands"],
+)
+def test_fault_estimation_over_someone_elses_log_finds_the_fault(replay, flight, tmp_path, store, storage, clock):
+    write_log(tmp_path / "log", flight, store, storage, clock)
+    summary = replay("log", "--scenario", "rig.yaml", "--no-report")
+    assert_the_drag_is_found(summary, tmp_path / "replayed")
+    np.testing.assert_allclose(summary["gaps"], [[3, 4]], atol=0.1)
+    early = column(tmp_path / "replayed", "t") < 7
+    replayed, recorded = (column(tmp_path / "replayed", f"rw1.{name}")[early] for name in ("command", "recorded"))
+    assert np.nanmax(np.abs(replayed - recorded)[np.gradient(column(tmp_path / "replayed", "t"))[early] < 0.1]) < 1e-3
+
+
+def test_a_bag_in_humbles_own_older_layout_is_read(replay, flight, tmp_path):
+    """Humble's sqlite3 bags hold no message definitions or type hashes, and their metadata is of version 5."""
+    write_log(tmp_path / "log", flight)
+    with sqlite3.connect(tmp_path / "log/log.db3") as database:
+        database.executescript(
+            "DROP TABLE message_definitions; ALTER TABLE topics DROP COLUMN type_description_hash; "
+            "UPDATE schema SET schema_version = 3, ros_distro = 'humble'; DELETE FROM metadata;"
+        )
+    database.close()
+    metadata = yaml.safe_load((tmp_path / "log/metadata.yaml").read_text())
+    about = metadata["rosbag2_bagfile_information"]
+    about["version"] = 5
+    del about["ros_distro"], about["custom_data"]
+    for topic in about["topics_with_message_count"]:
+        del topic["topic_metadata"]["type_description_hash"]
+    (tmp_path / "log/metadata.yaml").write_text(yaml.safe_dump(metadata))
+    for bag in ("log", "log/log.db3"):
+        assert_the_drag_is_found(replay(bag, "--scenario", "rig.yaml", "--no-report"), tmp_path / "replayed")
+
+
+def test_commands_in_speed_are_read_as_the_torques_that_they_stand_for(replay, flight, tmp_path):
+    write_log(tmp_path / "log", flight, by_speed=True)
+    words = [word for name in NAMES for word in ("--set", f"testbed.joints.{name}.command=speed")]
+    assert_the_drag_is_found(replay("log", "--scenario", "rig.yaml", *words), tmp_path / "replayed")
+    assert "rw2.fault_estimate" in (tmp_path / "replayed/report.html").read_text()
+
+
+def test_a_clock_that_goes_back_starts_the_laws_again(replay, flight, tmp_path):
+    write_log(tmp_path / "log", flight, clock=lambda _, time: EPOCH + time - (time > 5 * 10**9) * 10**11)
+    summary = replay("log", "--scenario", "rig.yaml", "--no-report")
+    assert summary["clock_resets"] == pytest.approx([5], abs=0.1)
+    assert list(summary["detected_at"]) == ["rw2"]
+
+
+def test_a_log_that_does_not_fit_is_refused_with_what_it_does_hold(adcs, flight, tmp_path):
+    write_log(tmp_path / "log", flight)
+    (tmp_path / "junk.mcap").write_bytes(b"not a bag")
+    (tmp_path / "junk.db3").write_bytes(b"not a bag" * 100)
+    rig = "log", "--scenario", "rig.yaml", "--set"
+    for words, message in [
+        (["log"], "--scenario"),
+        (["nowhere"], "no bag here"),
+        (["junk.mcap"], "cannot be read"),
+        (["junk.db3"], "cannot be read"),
+        ([*rig, "testbed.topics=null"], "/rig/wheels"),
+        ([*rig, "testbed.topics.joint_commands=cmd"], "/rig/wheel_cmd"),
+        ([*rig, "testbed.joints.rw3=null"], "wheel_c"),
+    ]:
+        status, _, error = adcs("replay", *words)
+        assert status == 2 and message in error and words[0] in error, error
+    assert not (tmp_path / "results").exists()
+
+
+@given(st.lists(st.tuples(st.integers(1, 9), st.floats(-1, 1)), min_size=1), st.integers(0, 40), st.integers(1, 20))
+def test_the_mean_of_held_samples_is_the_mean_over_each_nanosecond(samples, start, length):
+    stamps, values = np.cumsum([gap for gap, _ in samples]), np.array([[value] for _, value in samples])
+    start += stamps[0]
+    expected = np.mean([values[stamps <= time][-1] for time in range(start, start + length)])
+    assert Series(stamps, values).mean(np.array([start]), np.array([start + length])) == pytest.approx(
+        expected, abs=1e-9
+    )

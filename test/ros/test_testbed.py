@@ -1,0 +1,115 @@
+"""The laws against a rig in another process, which shares no code with them."""
+
+import json
+import signal
+import sys
+
+import numpy as np
+import pytest
+from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.qos import qos_profile_sensor_data
+from ros_helpers import EXAMPLES, stamp, xyzw
+from scipy.spatial.transform import Rotation
+from sensor_msgs.msg import Imu, JointState
+
+from adcs_ros import load
+from adcs_ros.output.folder import ResultFolder
+from adcs_ros.ros import graph
+
+SCENARIO = EXAMPLES / "stand_in_rig.yaml"
+RESTLESS = {"target.rate": [0.0, 0.0, 0.05], "controller.kp": 0.5, "controller.kd": 1.0}  # so the torque is never zero
+
+
+@pytest.fixture
+def commands(bench, spawn):
+    """What the rig is told."""
+    spawn(sys.executable, EXAMPLES / "stand_in_rig.py", "--ros-args", "-r", f"__ns:={bench.namespace}")
+    return bench.listen(JointState, "robot_joint_commands")
+
+
+def is_safe(message):
+    return not np.nan_to_num(message.effort).any()
+
+
+def until_driven(bench, commands):
+    commands.clear()
+    bench.until(lambda: len(commands) > 5 and not is_safe(commands[-1]))
+
+
+def until_safe(bench, commands):
+    """Safe for good: no torque, and a steady speed for the wheel that takes one."""
+    commands.clear()
+    bench.until(lambda: len(commands) > 10 and all(map(is_safe, commands[-10:])))
+    assert len({message.velocity[2] for message in commands[-10:]}) == 1
+
+
+def test_the_rig_is_slewed_to_the_target_and_its_bag_replays_exactly(bench, commands, adcs, tmp_path):
+    node = bench.start(load(SCENARIO), "testbed")["testbed"]
+    readings = bench.listen(Imu, "imu/data", qos_profile_sensor_data)
+    wanted = Rotation.from_euler("ZYX", [20, 0, 10], degrees=True) * Rotation.from_euler("z", 90, degrees=True)
+
+    def error(message):
+        return (wanted.inv() * Rotation.from_quat(xyzw(message.orientation))).magnitude()
+
+    with ResultFolder(tmp_path / "rig", ["bag"]) as folder:
+        node.record(folder)
+        bench.until(lambda: len(readings) > 30 and max(map(error, readings[-30::29])) < np.radians(0.5))
+        node.close()
+    efforts = np.array([message.effort for message in commands])
+    assert commands[0].name == ["wheel_x", "wheel_y", "wheel_z", "wheel_skew"]
+    assert np.isnan(efforts[:, 2]).all() and 0.1 < np.abs(efforts[:, [0, 1, 3]]).max() <= 0.2
+    assert abs(stamp(commands[-1]) - stamp(readings[-1])) < 10e9  # both are on the wall clock
+    assert adcs("replay", "rig", "--out", "again", "--no-report")[0] == 0
+    assert json.loads((tmp_path / "again/summary.json").read_text())["commands_equal"]
+
+
+def test_each_kind_of_trouble_makes_the_commands_safe_and_control_returns_after_it(bench, commands):
+    scenario = load(SCENARIO, RESTLESS)
+    nodes = bench.start(scenario, "testbed")
+    diagnostics = bench.listen(DiagnosticArray, "/diagnostics", 1)
+
+    def until_reported(words):
+        bench.until(lambda: diagnostics and words in diagnostics[-1].status[0].message)
+
+    for trouble in ("silent", "nan", "frozen"):
+        until_driven(bench, commands)
+        assert bench.set("rig", "trouble", trouble).successful
+        until_safe(bench, commands)
+        until_reported("on imu/data")
+        assert bench.set("rig", "trouble", "none").successful
+
+    until_driven(bench, commands)
+    bench.remove(nodes["controller"])
+    until_safe(bench, commands)
+    until_reported("the controller node")
+    bench.start(scenario, "testbed", without=set(nodes) - {"controller"})
+    until_driven(bench, commands)
+
+    assert bench.trigger("testbed/pause").success
+    until_safe(bench, commands)
+    assert bench.trigger("testbed/resume").success
+    until_driven(bench, commands)
+
+
+def test_a_clock_that_jumps_back_resets_the_filters(bench, commands):
+    stuck = {"fault_estimator": "adaptive", "faults.stuck": {"joint": "rw1", "offset": 0.05}}
+    bench.start(load(SCENARIO, RESTLESS | stuck), "testbed")
+    estimates = bench.listen(JointState, "fault_estimate")
+    bench.until(lambda: estimates and estimates[-1].position[0] and estimates[-1].effort[0] > 1e-3)
+    before = len(estimates)
+    assert bench.set("rig", "clock_offset", -100.0).successful
+    bench.until(lambda: 0 in map(stamp, estimates[before:]))
+    first = next(message for message in estimates[before:] if stamp(message) == 0)
+    assert not any(first.position) and not any(first.effort)
+    until_driven(bench, commands)
+
+
+def test_the_last_command_before_a_shutdown_is_safe(bench, commands, spawn):
+    shared = {"scenario": str(SCENARIO), "set": json.dumps(RESTLESS)}
+    process = spawn(*graph.describe("testbed", shared, namespace=bench.namespace)[0].command())
+    laws = bench.start(load(SCENARIO, RESTLESS), "testbed", without=["testbed"], timeout=120)
+    until_driven(bench, commands)
+    process.send_signal(signal.SIGTERM)
+    bench.until(lambda: process.poll() is not None and all(node.done for node in laws.values()))
+    assert process.returncode == 0, process.output()
+    assert is_safe(commands[-1])
