@@ -4,6 +4,7 @@ import csv
 import json
 import os
 import re
+import signal
 import subprocess
 import sys
 import time
@@ -87,6 +88,12 @@ def campaign(adcs):
     return run
 
 
+def as_from_a_terminal():
+    """A group of its own that hears Ctrl-C, which a test run in the background would pass on as ignored."""
+    os.setsid()
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 @pytest.fixture
 def start():
     """Starts a Python module as a process, which ends with the test at the latest."""
@@ -97,7 +104,7 @@ def start():
         with log.open("w") as stream:
             command, environment = [sys.executable, "-m", module, *map(str, words)], os.environ | variables
             process = subprocess.Popen(
-                command, cwd=cwd, env=environment, stdout=stream, stderr=stream, start_new_session=True
+                command, cwd=cwd, env=environment, stdout=stream, stderr=stream, preexec_fn=as_from_a_terminal
             )
         process.log = log
         started.append(process)
