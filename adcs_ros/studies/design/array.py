@@ -13,8 +13,9 @@ from adcs_ros.scenario import Scenario
 from adcs_ros.studies.design.layouts import Layout
 from adcs_ros.studies.design.manoeuvre import Manoeuvre
 from adcs_ros.studies.design.objective import MEASURES, POWER, Objective
-from adcs_ros.studies.design.optimiser import Search, Solution
+from adcs_ros.studies.design.optimiser import search
 from adcs_ros.studies.design.parts import rebuilt
+from adcs_ros.studies.design.problem import Point, Problem
 from adcs_ros.studies.design.trial import Progress, Trial, fly, silent, stretch
 
 AGREEMENT = 0.05
@@ -32,8 +33,12 @@ class Flight:
     after: Trial
 
     @property
+    def must_settle(self) -> bool:
+        return self.manoeuvre.trial.settling_time is not None
+
+    @property
     def flaw(self) -> str:
-        return self.after.flaw(must_settle=self.manoeuvre.trial.settling_time is not None)
+        return self.after.flaw(self.must_settle)
 
 
 @dataclass(frozen=True)
@@ -68,7 +73,7 @@ def optimise(
     """With `worst_failure`, any one wheel may be lost from the start, and steering knows which."""
     manoeuvres = [Manoeuvre(scenario) for scenario in scenarios]
     cases = _cases(manoeuvres, layout, worst_failure)
-    solution = Search(manoeuvres, layout, objective, cases).solve(stretch(progress, 0.05, 0.7))
+    solution, converged = search(Problem(manoeuvres, layout, objective, cases), stretch(progress, 0.05, 0.7))
     if solution.authority < 0.999 * layout.min_authority:
         raise InputError(
             f"no array was found that keeps {layout.min_authority:g} of a wheel's torque about every axis; the best "
@@ -97,7 +102,7 @@ def optimise(
         predicted,
         after,
         _doubts(flights, objective, *costs[1:]),
-        _warnings(manoeuvres, layout, solution, worse=costs[2] > 1.001 * costs[0]),
+        _warnings(flights, layout, solution, converged, worse=costs[2] > 1.001 * costs[0]),
     )
 
 
@@ -116,7 +121,6 @@ def predict(manoeuvre: Manoeuvre, axes: ca.DM, lost: str = "") -> dict[str, floa
 def _cases(manoeuvres: Sequence[Manoeuvre], layout: Layout, worst_failure: bool) -> list[str]:
     first = manoeuvres[0]
     for run in manoeuvres:
-        layout.check(run.scenario)
         same = [wheel.name for wheel in run.wheels] == list(layout.drawn) and np.allclose(run.axes, first.axes)
         if not same or set(run.excluded) != set(first.excluded):
             raise InputError(
@@ -124,7 +128,8 @@ def _cases(manoeuvres: Sequence[Manoeuvre], layout: Layout, worst_failure: bool)
                 "model",
                 run.scenario.file,
             )
-        if np.linalg.matrix_rank(run.axes[:, [name not in run.excluded for name in layout.drawn]], 1e-4) < 3:
+        layout.check(run.scenario)
+        if np.linalg.matrix_rank(run.axes[:, run.in_use()], 1e-4) < 3:
             raise InputError(
                 "its wheels cannot reach all three axes, so it cannot fly the manoeuvre; start from an array that can",
                 "model",
@@ -165,15 +170,18 @@ def _doubts(flights: Sequence[Flight], objective: Objective, predicted: float, f
     return found
 
 
-def _warnings(manoeuvres: Sequence[Manoeuvre], layout: Layout, solution: Solution, worse: bool) -> list[str]:
+def _warnings(flights: Sequence[Flight], layout: Layout, solution: Point, converged: bool, worse: bool) -> list[str]:
+    manoeuvres = [flight.manoeuvre for flight in flights]
+    unfair = any(flight.before.flaw(flight.must_settle) for flight in flights)
     conditions = {
-        "Ipopt did not converge; this is the best array that it met": not solution.converged,
+        "the given array does not fly every case, so its figures are no fair comparison": unfair,
+        "Ipopt did not converge; this is the best array that it met": not converged,
         "the given wheels saturate, so the array is chosen to repeat that saturated motion; lower the controller's "
         "`max_torque` to design for an unsaturated one": any(run.trial.saturated for run in manoeuvres),
         f"no array was found that flies this motion within the wheels' limits; this one, the nearest, needs "
-        f"{solution.overload:.0%} more": solution.overload > 0.005,
+        f"{solution.levels[-1]:.0%} more": solution.levels[-1] > 0.005,
         "in closed loop the given array has the lower cost; the limits, the range or the least authority ruled it "
-        "out, or it saturates": worse,
+        "out, or it saturates": worse and not unfair,
         "the best tilt is at an end of the range; one beyond it may be better": bool(
             np.isclose(solution.x[0], layout.bounds, atol=1e-4).any()
         ),

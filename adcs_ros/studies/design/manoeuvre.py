@@ -80,9 +80,12 @@ class Manoeuvre:
         self._since_start = (turns.inv() * turns[0]).as_matrix()
         self._share = sharing(len(self.wheels))
 
+    def in_use(self, lost: str = "") -> list[bool]:
+        return [wheel.name not in (lost, *self.excluded) for wheel in self.wheels]
+
     def loads(self, axes: Any, lost: str = "", ticks: Sequence[int] | np.ndarray | slice = slice(None)) -> Loads:
         """The motor torques and wheel speeds with these axes (3 x wheels, DM or MX), and one wheel out of use."""
-        share = self._share(axes, [wheel.name not in (lost, *self.excluded) for wheel in self.wheels])
+        share = self._share(axes, self.in_use(lost))
         rate, torque, gained = self._rate[:, ticks], self._torque[:, ticks], self._gained[:, ticks]
         if self._start.any():  # turning wheels that already spin adds momentum, which then stays fixed in space
             added = ca.mtimes(axes - self.axes, self._inertia * self._start)

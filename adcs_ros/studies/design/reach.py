@@ -48,7 +48,8 @@ class Segments:
     def worst(self) -> tuple[float, np.ndarray]:
         """The least reach, and its direction."""
         normals, heights = self._faces()
-        return float(heights.min()), normals[heights.argmin()]
+        normal = normals[heights.argmin()]
+        return float(heights.min()), normal * np.sign(normal[np.abs(normal).argmax()]) + 0.0
 
     def least_norm(self, columns: np.ndarray) -> float:
         """The least reach if a demand is shared by the pseudoinverse of these rows, one along each generator."""

@@ -8,13 +8,13 @@ import casadi as ca
 import numpy as np
 import plotly.graph_objects as go
 
-from adcs_ros.report.figures import COLOURS, Panel, Series, plain, styled, time_figure
+from adcs_ros.report.figures import COLOURS, Panel, Series, plain, time_figure
 from adcs_ros.report.page import Page
 from adcs_ros.studies.design.array import Design, Flight
 from adcs_ros.studies.design.objective import MEASURES
 from adcs_ros.studies.design.parts import model_text
-from adcs_ros.studies.design.results.common import Table, case_text, measure_text, space, tilt_text
-from adcs_ros.studies.design.results.pages import add_table, start_page
+from adcs_ros.studies.design.results.common import Table, case_text, measure_text, tilt_text
+from adcs_ros.studies.design.results.pages import add_table, in_space, start_page
 
 
 def array_page(design: Design, warnings: Sequence[str], tables: Sequence[Table]) -> Page:
@@ -46,7 +46,7 @@ def _axes(design: Design) -> go.Figure:
             x, y, z = np.outer(axis, [0, 1])
             colour = COLOURS[k % len(COLOURS)]
             figure.add_scatter3d(x=x, y=y, z=z, name=plain(label), mode="lines", line=line | {"color": colour})
-    return styled(figure.update_layout(scene=space("", 1.0), height=520))
+    return in_space(figure, "xyz", 1.0)
 
 
 def _loads(design: Design, flight: Flight) -> go.Figure:

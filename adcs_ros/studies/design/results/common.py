@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from adcs_ros.scenario import Scenario
 from adcs_ros.studies.design.objective import MEASURES
@@ -48,11 +48,3 @@ def write_choice(folder: Path, scenario: Scenario) -> None:
     """The chosen model, and the scenario that flies it."""
     for name, text in zip(CHOICE_FILES, (model_text(scenario), scenario.to_yaml()), strict=True):
         (folder / name).write_text(text, encoding="utf-8")
-
-
-def space(unit: str, reach: float) -> dict[str, Any]:
-    """A plotly scene with one scale on all three body axes."""
-    axes = {
-        f"{axis}axis": {"title": {"text": f"{axis}{unit and f' ({unit})'}"}, "range": [-reach, reach]} for axis in "xyz"
-    }
-    return axes | {"aspectmode": "cube", "camera": {"eye": {"x": 1.55, "y": 1.05, "z": 0.75}}}

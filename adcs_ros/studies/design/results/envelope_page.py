@@ -9,14 +9,15 @@ import numpy as np
 import plotly.graph_objects as go
 
 from adcs_ros.report.display import display_unit, quantity
-from adcs_ros.report.figures import COLOURS, plain, styled
+from adcs_ros.report.figures import COLOURS, plain
 from adcs_ros.report.page import Page
 from adcs_ros.scenario import Scenario
 from adcs_ros.studies.design.envelope import QUANTITIES, Capacity, Envelope
-from adcs_ros.studies.design.results.common import Table, case_text, space
-from adcs_ros.studies.design.results.pages import add_table, start_page
+from adcs_ros.studies.design.results.common import Table, case_text
+from adcs_ros.studies.design.results.pages import add_table, in_space, start_page
 from adcs_ros.studies.design.singular import KINDS, SingularSurfaces
 
+_LIGHT = np.array([0.68, -0.2, 0.7])
 _KIND_COLOURS = ("#b6bcc6", COLOURS[0], COLOURS[2])
 
 
@@ -34,7 +35,8 @@ def envelope_page(scenario: Scenario, capacity: Capacity, tables: Sequence[Table
         add_table(page, table)
         whole = healthy.envelopes[name]
         views = {case_text(case.lost): _solid(case.envelopes[name]) for case in capacity.cases}
-        outline = _mesh(whole, "healthy", "#9aa3af", 0.12)
+        outline = _mesh(whole, color="#9aa3af", opacity=0.15)
+        page.text("Choose a case from the menu. The healthy envelope stays behind it in grey.")
         page.figure(_chooser(views, [outline], QUANTITIES[name], np.abs(whole.vertices).max()))
     if healthy.singular and len(healthy.singular.kind):
         page.heading("Singular surfaces")
@@ -52,17 +54,26 @@ def _xyz(points: np.ndarray) -> dict[str, np.ndarray]:
     return dict(zip("xyz", points.astype(np.float32).T, strict=True))
 
 
-def _mesh(envelope: Envelope, name: str, colour: str, opacity: float) -> go.Mesh3d:
+def _mesh(envelope: Envelope, **look: Any) -> go.Mesh3d:
     corners = dict(zip("ijk", envelope.triangles.T, strict=True))
-    lighting = {"ambient": 0.45, "diffuse": 0.7, "facenormalsepsilon": 0, "vertexnormalsepsilon": 0}
-    look = {"color": colour, "opacity": opacity, "flatshading": True, "lighting": lighting}
-    return go.Mesh3d(**_xyz(envelope.vertices), **corners, **look, name=name, hoverinfo="x+y+z")
+    flat = {"ambient": 1, "diffuse": 0, "specular": 0}
+    return go.Mesh3d(**_xyz(envelope.vertices), **corners, **look, lighting=flat, hoverinfo="x+y+z")
+
+
+def _shades(envelope: Envelope) -> np.ndarray:
+    """How far each triangle faces a fixed light. Plotly's own light leaves half of a solid black."""
+    a, b, c = envelope.vertices[envelope.triangles.T]
+    normals = np.cross(b - a, c - a)
+    normals *= np.sign((normals * a).sum(axis=1, keepdims=True))
+    return np.asarray(normals @ _LIGHT / np.linalg.norm(normals, axis=1).clip(1e-300))
 
 
 def _solid(envelope: Envelope) -> list[Any]:
-    ray = np.outer([0, envelope.worst, 1.25 * np.abs(envelope.vertices).max()], envelope.worst_direction)
+    ray = np.outer([0, envelope.worst, 1.15 * np.abs(envelope.vertices).max()], envelope.worst_direction)
     style = {"line": {"color": COLOURS[0], "width": 5}, "marker": {"size": [0, 8, 0]}, "showlegend": True}
-    return [_mesh(envelope, "envelope", "#5b9bd5", 1.0), go.Scatter3d(**_xyz(ray), name="worst direction", **style)]
+    shading = {"colorscale": ["#16365c", "#bfdcf7"], "cmin": -1, "cmax": 1, "showscale": False}
+    solid = _mesh(envelope, intensity=_shades(envelope), intensitymode="cell", **shading)
+    return [solid, go.Scatter3d(**_xyz(ray), name="worst direction", **style)]
 
 
 def _cloud(surfaces: SingularSurfaces) -> list[Any]:
@@ -83,5 +94,5 @@ def _chooser(views: dict[str, list[Any]], always: list[Any], unit: str, reach: f
         trace.visible = visible
     buttons = [{"label": plain(key), "method": "restyle", "args": [{"visible": mask}]} for key, mask in shown.items()]
     menu = {"buttons": buttons, "x": 0, "xanchor": "left", "y": 1}
-    scene = space(display_unit(unit)[0], 1.25 * reach)
-    return styled(figure.update_layout(scene=scene, updatemenus=[menu], height=600, legend_itemsizing="constant"))
+    figure.update_layout(updatemenus=[menu], legend_itemsizing="constant")
+    return in_space(figure, (f"{axis} ({display_unit(unit)[0]})" for axis in "xyz"), 1.15 * reach)

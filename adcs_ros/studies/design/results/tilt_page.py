@@ -14,7 +14,7 @@ from adcs_ros.report.page import Page
 from adcs_ros.scenario import Scenario
 from adcs_ros.studies.design.objective import MEASURES
 from adcs_ros.studies.design.results.common import Table, measure_text, shown_measure, tilt_text
-from adcs_ros.studies.design.results.pages import add_table, start_page
+from adcs_ros.studies.design.results.pages import add_table, in_space, start_page
 from adcs_ros.studies.design.tilt import Surface, Sweep
 
 
@@ -84,6 +84,5 @@ def _surface(surface: Surface) -> go.Figure:
     ]
     x, y, z = np.reshape(optima, (-1, 3)).T
     figure.add_scatter3d(x=x, y=y, z=z, name="best tilt", showlegend=True, marker={"size": 4, "color": COLOURS[0]})
-    titles = {"xaxis_title": "tilt (deg)", "yaxis_title": "wheel inertia (kg m²)", "zaxis_title": title}
-    scene = titles | {"aspectmode": "cube", "camera_eye": {"x": 0.7, "y": 1.9, "z": 0.7}}
-    return styled(figure.update_layout(scene=scene, height=600, title="Over tilt and wheel inertia"))
+    figure = in_space(figure, ("tilt (deg)", "wheel inertia (kg m²)", title))
+    return figure.update_layout(scene_camera_eye={"x": 0.7, "y": 1.9}, title="Over tilt and wheel inertia")
