@@ -15,6 +15,7 @@
       type: feedback_linearisation
       kp: 4.0                     # open: the paper gives one value for both gains
       kd: 4.0
+      max_torque: 4 mN*m          # the limit on T_c, which is a torque on the body
     steering:
       type: pseudoinverse
-      limit: clip                 # open: the 4 mN m limit is taken to hold for each wheel
+      limit: clip                 # open: each wheel is held to the same 4 mN m

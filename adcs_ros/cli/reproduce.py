@@ -1,0 +1,69 @@
+"""`adcs reproduce`."""
+
+from __future__ import annotations
+
+import argparse
+import dataclasses
+
+from adcs_ros.cli import options, terminal
+from adcs_ros.errors import InputError, RunError, suggest
+from adcs_ros.output.folder import SUMMARY
+from adcs_ros.output.formats import write_rows, write_summary
+from adcs_ros.report.page import Page
+from adcs_ros.studies.papers import PAPERS
+from adcs_ros.studies.papers.base import Findings
+
+_HEADER = ("figure", "published", "ours", "kind", "result", "test, or cause")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "paper", nargs="?", metavar="PAPER", help=f"one of {', '.join(PAPERS)}, or a part of one; default: all"
+    )
+    options.add_output(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    keys = [key for key in PAPERS if (arguments.paper or "").lower().replace("_", "-") in key]
+    if not keys:
+        raise InputError(f"there is no paper '{arguments.paper}'; {suggest(arguments.paper, PAPERS)}")
+    with options.open_folder(arguments, (SUMMARY, "figures.csv", "report.html"), "reproduce") as folder:
+        found: dict[str, Findings] = {}
+        with terminal.progress("papers") as progress:
+            for key in keys:
+                found[key] = PAPERS[key].run()
+                progress(len(found) / len(keys))
+        failed = [f"{key}: {row.figure}" for key in keys for row in found[key].rows if row.holds is False]
+        cells = [(key, *row) for key in keys for row in _cells(found[key])]
+        write_rows(folder.staging / "figures.csv", ("paper", *_HEADER), cells)
+        rows = {key: [dataclasses.asdict(row) for row in found[key].rows] for key in keys}
+        write_summary(folder.staging / SUMMARY, {"failed": failed, "papers": rows})
+        if arguments.report:
+            _page(found, failed).write(folder.staging / "report.html")
+    for key in keys:
+        terminal.show_table(f"{key}. {PAPERS[key].citation}", _HEADER, _cells(found[key]))
+    print(f"report: {folder.path / 'report.html'}" if arguments.report else f"results: {folder.path}")
+    if failed:
+        raise RunError(f"these rows fail: {'; '.join(failed)}")
+    return 0
+
+
+def _cells(findings: Findings) -> list[tuple[str, ...]]:
+    return [(row.figure, row.published, row.ours, row.kind, row.verdict, row.note) for row in findings.rows]
+
+
+def _page(found: dict[str, Findings], failed: list[str]) -> Page:
+    page = Page("The papers, reproduced", "Every value and plot here comes from a run of a shipped scenario.")
+    for row in failed:
+        page.notice(f"This row fails: {row}", "error")
+    page.text(
+        "Matched: within the stated band. Trend: the paper leaves a setting open, so its conclusion is tested. "
+        "Differs: the paper's own equations do not give its figure."
+    )
+    for key, findings in found.items():
+        page.heading(PAPERS[key].citation)
+        page.table(_HEADER, _cells(findings))
+        for caption, figure in findings.plots():
+            page.text(caption)
+            page.figure(figure)
+    return page
