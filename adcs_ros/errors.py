@@ -46,3 +46,9 @@ def suggest(word: object, choices: Iterable[str]) -> str:
     if near := difflib.get_close_matches(str(word), known, n=1):
         return f"did you mean '{near[0]}'?"
     return f"choose from {', '.join(known)}" if known else "there is none to choose from"
+
+
+def unknown_key(key: object, value: object, known: Iterable[str]) -> InputError:
+    if value is None and str(key)[:1].isdigit():
+        return InputError("this looks like the tail of a decimal comma; write a point", str(key))
+    return InputError(f"unknown key; {suggest(key, known)}", str(key))

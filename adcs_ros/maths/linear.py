@@ -47,7 +47,8 @@ def least_norm(columns: ca.SX, right: ca.SX, damping: Any = 0) -> ca.SX:
 
 def volume(columns: ca.SX) -> ca.SX:
     """sqrt det(A A^T): zero when the columns do not span all three axes."""
-    return ca.sqrt(ca.fmax(ca.det(ca.densify(ca.SX(ca.mtimes(columns, columns.T)))), 1e-300))
+    squared = ca.det(ca.densify(ca.SX(ca.mtimes(columns, columns.T))))
+    return ca.if_else(squared > 0, ca.sqrt(ca.fmax(squared, 1e-300)), 0)  # the floor keeps its slope finite
 
 
 def is_finite(value: ca.SX) -> ca.SX:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from adcs_ros.errors import InputError, located, suggest
+from adcs_ros.errors import InputError, located, unknown_key
 from adcs_ros.maths.conventions import SEQUENCES, from_euler
 from adcs_ros.schema.units import looks_like_degrees, split, to_si
 
@@ -170,7 +170,7 @@ class AttitudeReader(Reader):
         known = ("quaternion_xyzw", *EULER_KEYS, "sequence")
         for key in value:
             if key not in known:
-                raise InputError(f"unknown key; {suggest(key, known)}", str(key))
+                raise unknown_key(key, value[key], known)
         return self._quaternion(value) if "quaternion_xyzw" in value else self._euler(value)
 
     def _quaternion(self, value: dict[str, Any]) -> Quaternion:

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from adcs_ros.errors import InputError, located, suggest
+from adcs_ros.errors import InputError, located, suggest, unknown_key
 
 S = TypeVar("S", bound="Spec")
 P = TypeVar("P", bound="Plugin")
@@ -29,9 +29,7 @@ class Spec(BaseModel):
             raise InputError(f"expected a map of keys and values, not {data!r:.60}")
         for key, value in data.items():
             if key not in cls.model_fields:
-                if value is None and str(key)[:1].isdigit():
-                    raise InputError("this looks like the tail of a decimal comma; write a point", str(key))
-                raise InputError(f"unknown key; {suggest(key, cls.model_fields)}", str(key))
+                raise unknown_key(key, value, cls.model_fields)
         try:
             return cls.model_validate(data)
         except ValidationError as error:

@@ -20,6 +20,7 @@ class Steering(Law):
     """Turns a torque on the body into a command for every joint."""
 
     package: ClassVar[str] = "adcs_ros.laws.steering"
+    default_type: ClassVar[str] = "pseudoinverse"
 
     @abstractmethod
     def commands(self, tick: Tick, craft: Craft, state: State, torque: ca.SX) -> ca.SX:

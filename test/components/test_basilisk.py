@@ -1,0 +1,159 @@
+"""The plant against Basilisk, run live on the same inputs for 100 s."""
+
+import numpy as np
+from Basilisk.architecture import messaging
+from Basilisk.simulation import GravityGradientEffector, reactionWheelStateEffector, spacecraft, vscmgStateEffector
+from Basilisk.utilities import SimulationBaseClass, macros, simIncludeGravBody
+from builders import TENSOR, attitudes, drive, model, run, vector, wheel
+from scipy.spatial.transform import Rotation
+
+from adcs_ros import load
+from adcs_ros.components.orbit import earth
+
+DURATION, STEP = 100.0, 0.005
+START = Rotation.from_euler("ZYX", [20, -35, 10], degrees=True)
+RATE = [0.02, -0.01, 0.03]
+AXES = np.array([[1, 0.2, 0.1], [-0.3, 1, 0.2], [0.1, -0.4, 1], [1, 1, 1]])
+AXES /= np.linalg.norm(AXES, axis=1, keepdims=True)
+
+
+class Peer:
+    """A Basilisk hub, to which a test adds effectors."""
+
+    def __init__(self, inertia, rate=RATE):
+        self.simulation = SimulationBaseClass.SimBaseClass()
+        self.simulation.CreateNewProcess("all").addTask(self.simulation.CreateNewTask("task", macros.sec2nano(STEP)))
+        self.craft = spacecraft.Spacecraft()
+        self.craft.hub.mHub = 100.0
+        self.craft.hub.IHubPntBc_B = np.asarray(inertia).tolist()
+        self.craft.hub.sigma_BNInit = START.as_mrp().tolist()
+        self.craft.hub.omega_BN_BInit = list(rate)
+
+    def attitudes(self, effector):
+        log = self.craft.scStateOutMsg.recorder(macros.sec2nano(1))
+        for priority, part in ((3, effector), (2, self.craft), (1, log)):
+            self.simulation.AddModelToTask("task", part, priority)
+        self.simulation.InitializeSimulation()
+        self.simulation.ConfigureStopTime(macros.sec2nano(DURATION))
+        self.simulation.ExecuteSimulation()
+        return Rotation.from_mrp(log.sigma_BN)
+
+
+def ours(spacecraft_model, rate=RATE, **keys):
+    initial = {"attitude": {"quaternion_xyzw": START.as_quat().tolist()}, "rate": list(rate)}
+    return run(spacecraft_model, duration=DURATION, step=0.1, log_period=1, initial=initial, **keys)
+
+
+def gap(result, theirs):
+    return (attitudes(result).inv() * theirs).magnitude().max()
+
+
+def their_wheels(speeds, torques, **friction):
+    peer, effector = Peer(TENSOR), reactionWheelStateEffector.ReactionWheelStateEffector()
+    for axis, speed in zip(AXES, speeds, strict=True):
+        unit = reactionWheelStateEffector.RWConfigPayload()
+        values = {"gsHat_B": axis.tolist(), "Js": 0.05, "Omega": speed, "u_max": -1, "Omega_max": -1, "P_max": -1}
+        for key, value in (values | {"RWModel": messaging.BalancedWheels, "betaStatic": -1} | friction).items():
+            setattr(unit, key, value)
+        effector.addReactionWheel(unit)
+    payload = messaging.ArrayMotorTorqueMsgPayload()
+    payload.motorTorque = list(torques)
+    command = messaging.ArrayMotorTorqueMsg().write(payload)
+    effector.rwMotorCmdInMsg.subscribeTo(command)
+    peer.craft.addStateEffector(effector)
+    return peer.attitudes(effector)
+
+
+def our_wheels(speeds, torques, **more):
+    wheels = {f"rw{k}": wheel(AXES[k], initial_speed=speeds[k], **more) for k in range(4)}
+    return ours(model(**wheels), faults=drive(**dict(zip(wheels, torques, strict=True))))
+
+
+def test_skew_wheels_under_torque_with_a_full_inertia_tensor(record_property):
+    speeds, torques = [30, -20, 10, 5], [0.01, -0.02, 0.015, -0.005]
+    theirs = their_wheels(speeds, torques)
+    record_property("gap", found := gap(our_wheels(speeds, torques), theirs))
+    assert found < 1e-6
+    assert gap(our_wheels(speeds, np.multiply(torques, 1.0001)), theirs) > 1e-5, "the comparison must be able to fail"
+
+
+def test_coulomb_and_viscous_friction_away_from_zero_speed(record_property):
+    speeds, torques = [60, -50, 40, 70], [0.01, -0.02, 0.015, -0.005]
+    theirs = their_wheels(speeds, torques, fCoulomb=0.004, cViscous=1e-4)
+    result = our_wheels(speeds, torques, friction={"coulomb": 0.004, "viscous": 1e-4})
+    record_property("gap", found := gap(result, theirs))
+    assert found < 1e-6
+    assert gap(our_wheels(speeds, torques), theirs) > 0.1
+
+
+def test_stribeck_friction_on_breaking_away_from_rest(record_property):
+    speeds, torques = [0, 0, 0, 0], [0.01, -0.02, 0.015, -0.008]
+    theirs = their_wheels(speeds, torques, fCoulomb=0.004, cViscous=1e-4, fStatic=0.006, betaStatic=0.5)
+    law = {"coulomb": 0.004, "viscous": 1e-4, "static": 0.006, "breakaway_speed": 0.5}
+    record_property("gap", found := gap(our_wheels(speeds, torques, friction=law), theirs))
+    assert found < 1e-6
+    assert gap(our_wheels(speeds, torques, friction=law | {"static": 0.004}), theirs) > 1e-3
+
+
+def test_variable_speed_cmgs_under_gimbal_and_rotor_torque(record_property):
+    rotor, frame = np.array([0.02, 0.011, 0.011]), np.array([0.01, 0.03, 0.02])  # about spin, torque and gimbal axes
+    speeds, angles = [12.0, 10.0, 14.0, 11.0], [0.1, -0.4, 0.7, 0.0]
+    gimbal_torques, rotor_torques = [2e-4, -1e-4, 1.5e-4, 0.5e-4], [1e-3, -5e-4, 0.0, 2e-3]
+    peer, effector = Peer(TENSOR), vscmgStateEffector.VSCMGStateEffector()
+    locked, parts = np.array(TENSOR), {}
+    for k, gimbal in enumerate(AXES):
+        spin = np.cross(gimbal, [0.3, 0.5, -0.8])
+        spin /= np.linalg.norm(spin)
+        axes = np.column_stack([spin, np.cross(gimbal, spin), gimbal])
+        locked += axes @ np.diag(rotor + frame) @ axes.T
+        unit = messaging.VSCMGConfigMsgPayload()
+        values = dict(zip(("gsHat0_B", "gtHat0_B", "ggHat_B"), axes.T.tolist(), strict=True))
+        values |= dict(zip(("IW1", "IW2", "IW3", "IG1", "IG2", "IG3"), (*rotor, *frame), strict=True))
+        values |= {"Omega": speeds[k], "gamma": angles[k], "massW": 1.0, "massG": 1.0, "VSCMGModel": 0}
+        values |= dict.fromkeys(("u_s_max", "u_g_max", "Omega_max", "gammaDot_max"), -1)
+        for key, value in (values | {"wheelLinearFrictionRatio": -1, "gimbalLinearFrictionRatio": -1}).items():
+            setattr(unit, key, value)
+        effector.AddVSCMG(unit)
+        parts[f"cmg{k}"] = {
+            "type": "cmg",
+            "gimbal_axis": gimbal.tolist(),
+            "spin_axis": spin.tolist(),
+            "momentum": rotor[0] * speeds[k],
+            "speed": speeds[k],
+            "initial_angle": angles[k],
+            "gimbal_drive": "torque",
+            "rotor_drive": "torque",
+            "gimbal_inertia": rotor[2] + frame[2],
+            "inertia_difference": rotor[0] + frame[0] - rotor[1] - frame[1],
+        }
+    payload = messaging.VSCMGArrayTorqueMsgPayload()
+    payload.wheelTorque, payload.gimbalTorque = rotor_torques, gimbal_torques
+    command = messaging.VSCMGArrayTorqueMsg().write(payload)
+    effector.cmdsInMsg.subscribeTo(command)
+    peer.craft.addStateEffector(effector)
+    commands = {f"cmg{k}_gimbal": gimbal_torques[k] for k in range(4)}
+    commands |= {f"cmg{k}_rotor": rotor_torques[k] for k in range(4)}
+    result = ours(model(locked.tolist(), **parts), faults=drive(**commands))
+    record_property("gap", found := gap(result, peer.attitudes(effector)))
+    assert found < 1e-6
+    assert np.ptp(result["cmg0_gimbal.position"]) > 1
+
+
+def test_gravity_gradient_libration(record_property):
+    orbit = {"type": "elements", "semi_major_axis": "6900 km", "eccentricity": 0.01, "inclination": 0.9, "j2": False}
+    rate = [0, -1e-3, 0]
+    state = load({"model": model(), "duration": 1, "orbit": orbit}).settings.orbit.state(np.zeros(1))[0]
+    peer, bodies = Peer(TENSOR, rate), simIncludeGravBody.gravBodyFactory()
+    planet = bodies.createEarth()
+    planet.isCentralBody, planet.mu = True, earth.MU
+    bodies.addBodiesTo(peer.craft)
+    peer.craft.hub.r_CN_NInit, peer.craft.hub.v_CN_NInit = state[:3].tolist(), state[3:].tolist()
+    effector = GravityGradientEffector.GravityGradientEffector()
+    effector.addPlanetName(planet.planetName)
+    peer.craft.addDynamicEffector(effector)
+    theirs = peer.attitudes(effector)
+    result = ours(model(), rate, orbit=orbit, environment={"gravity": {"type": "gravity_gradient"}})
+    record_property("gap", found := gap(result, theirs))
+    assert found < 1e-6
+    assert gap(ours(model(), rate), theirs) > 1e-3
+    assert np.abs(vector(result, "gravity.torque.")).max() > 1e-6
