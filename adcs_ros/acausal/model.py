@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import casadi as ca
@@ -16,23 +16,14 @@ MAX_COMPONENTS = 512
 
 
 @dataclass(frozen=True)
-class Change:
-    """One layer's change to one part, once it is made."""
-
-    label: str
-    name: str
-    part: Part
-    keys: tuple[str, ...]
-
-
-@dataclass(frozen=True)
 class Model:
     """Components by name, and groups of `component.port` that are joined."""
 
     components: dict[str, Component]
     connections: tuple[tuple[str, ...], ...]
     composite_ports: frozenset[str] = frozenset()
-    changes: tuple[Change, ...] = ()
+    changes: dict[str, dict[str, dict[str, Any]]] = field(default_factory=dict)  # those given to `of`, validated
+    changed: dict[tuple[str, str], Part] = field(default_factory=dict)  # each part as each layer left it
 
     @classmethod
     def of(
@@ -46,7 +37,8 @@ class Model:
         groups = [tuple(group) for group in connections]
         exposed: set[str] = set()
         seen: set[str] = set()
-        made: list[Change] = []
+        made: dict[str, dict[str, dict[str, Any]]] = {}
+        changed: dict[tuple[str, str], Part] = {}
 
         def expand(name: str, part: Part) -> None:
             if name in seen:
@@ -58,7 +50,8 @@ class Model:
                 if name in layer:
                     with located(f"{label}.{name}"):
                         part = part.changed(layer[name])
-                    made.append(Change(label, name, part, tuple(layer[name])))
+                    made.setdefault(label, {})[name] = {key: getattr(part, key) for key in layer[name]}
+                    changed[label, name] = part
             if isinstance(part, Composite):
                 inner = [tuple(group) for group in part.connections(name)]
                 groups.extend(inner)
@@ -75,7 +68,7 @@ class Model:
         for label, layer in (changes or {}).items():
             for name in sorted(layer.keys() - seen):
                 raise InputError(f"the model has no such component; {suggest(name, seen)}", f"{label}.{name}")
-        return cls(components, tuple(groups), frozenset(exposed), tuple(made))
+        return cls(components, tuple(groups), frozenset(exposed), made, changed)
 
     def flatten(self) -> System:
         """Gather every component's equations, and add those of the connections."""

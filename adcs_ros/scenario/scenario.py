@@ -8,7 +8,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from adcs_ros.acausal.model import Change
 from adcs_ros.components.craft import Craft
 from adcs_ros.errors import InputError, located
 from adcs_ros.laws.base import Law
@@ -49,13 +48,13 @@ class Scenario:
         """What is allowed but doubtful, each led by its key."""
         found = [*tree.cautions(self.settings), *assembly.reach_cautions(self.craft)]
         # A changed part is judged as it ends up, not as the model file had it.
-        changed = {change.name for change in self.plant.changes} & self.plant.components.keys()
+        changed = {name for _, name in self.plant.changed} & self.plant.components.keys()
         found = [text for text in found if text.partition(":")[0].removeprefix("model.components.") not in changed]
         found += [f"{name}: {text}" for name in sorted(changed) for text in self.plant.components[name].cautions()]
-        for change in self._changes():
-            path = f"{change.label}.{change.name}"
-            own = tuple(f"{path}.{key}" for key in change.keys)
-            found += [text for text in tree.cautions(change.part, path) if text.startswith(own)]
+        for (label, name), part in self.plant.changed.items():
+            if label != "initial":
+                own = tuple(f"{label}.{name}.{key}" for key in self.plant.changes[label][name])
+                found += [text for text in tree.cautions(part, f"{label}.{name}") if text.startswith(own)]
         return list(dict.fromkeys(found))
 
     def changed(self, changes: Mapping[str, Any]) -> Scenario:
@@ -65,17 +64,14 @@ class Scenario:
     def resolved(self) -> dict[str, Any]:
         """Every key in SI, defaults and model included, in the shapes that a ROS parameter file can hold."""
         data: dict[str, Any] = tree.plain(self.settings)
-        for change in self._changes():
-            values = {key: tree.plain(getattr(change.part, key)) for key in change.keys}
-            data = keys.replaced(data, f"{change.label}.{change.name}", values)
+        for label, layer in self.plant.changes.items():
+            if label != "initial":
+                data = keys.replaced(data, label, tree.plain(layer))
         return data
 
     def to_yaml(self) -> str:
         """A ROS 2 parameter file that repeats this scenario exactly."""
         return yaml_text.dump(keys.with_header(self.resolved()))
-
-    def _changes(self) -> list[Change]:
-        return [change for change in self.plant.changes if change.keys and change.label != "initial"]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Scenario, (self.data, self.file, self.model_file)
