@@ -12,7 +12,7 @@ from adcs_ros.studies.design.problem import Point, Problem
 from adcs_ros.studies.design.trial import Progress, silent
 
 _STARTS, _ROUNDS = 6, 12
-_EXACT, _CLOSE = 1e-4, 2e-3  # how far the cost on all ticks may pass that on the watched: to stop, and to count
+_EXACT, _CLOSE = 1e-4, 2e-3  # how far a peak on all ticks may pass that on the watched: to stop, and to count
 _IPOPT = {"print_level": 0, "sb": "yes", "max_iter": 100, "tol": 1e-6, "mu_init": 1e-3}
 
 
@@ -30,9 +30,9 @@ def search(problem: Problem, progress: Progress = silent) -> tuple[Point, bool]:
         solver = ca.nlpsol("array", "ipopt", programme.nlp, {"ipopt": _IPOPT, "print_time": False})
         answers = []
         for point in points:
-            found = solver(x0=programme.start(point.x, point.levels), **programme.bounds)
-            answer = problem.point(found["x"].full().ravel()[: len(point.x)])
-            answers.append((answer, answer.merit - float(found["f"]) if solver.stats()["success"] else ca.inf))
+            found = solver(x0=programme.start(point.x, point.levels), **programme.bounds)["x"].full().ravel()
+            answer = problem.point(found[: len(point.x)])
+            answers.append((answer, problem.gap(answer, found) if solver.stats()["success"] else ca.inf))
         answers.sort(key=lambda pair: pair[0].merit)
         minima += [answer.merit for answer, gap in answers if gap < _CLOSE]
         leader, gap = answers[0]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from operator import attrgetter
 from typing import Any
 
 from adcs_ros.components.wheel_arrays import WheelPyramid
@@ -15,7 +16,7 @@ def pyramids(scenario: Scenario) -> dict[str, WheelPyramid]:
     found = {}
     for name, part in scenario.settings.model.components.items():
         if isinstance(part, WheelPyramid):
-            for layer in scenario.nominal.changes.values():
+            for layer in (scenario.settings.model.parameters, scenario.settings.parameters):
                 part = part.changed(layer.get(name, {}))
             found[name] = part
     return found
@@ -47,7 +48,7 @@ def require_free(scenario: Scenario, layers: Sequence[str], parts: Sequence[str]
     """Refuse a scenario that pins what the study has to vary."""
     for layer in layers:
         for name in parts:
-            if key in scenario.plant.changes.get(layer, {}).get(name, {}):
+            if key in attrgetter(layer)(scenario.settings).get(name, {}):
                 raise InputError(
                     "it would override the values that this study tries; remove it",
                     f"{layer}.{name}.{key}",

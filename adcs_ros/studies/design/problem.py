@@ -99,6 +99,11 @@ class Problem:
                 peaks |= {(run, row, int(t)) for row, t in enumerate(ticks) if table[row, t] > near[owner[row]]}
         return Point(x, levels, authority, float(self._merit(levels)) + 10 * _PRICE * weakness, peaks)
 
+    def gap(self, point: Point, variables: np.ndarray) -> float:
+        """The share by which an answer's levels on all ticks pass those that the programme's `variables` hold."""
+        held = variables[len(point.x) :][: len(self._levels)]
+        return float(((point.levels - held) / np.append(held[:-1], 1)).max())
+
     def watch(self, point: Point) -> None:
         self._watched |= point.peaks
 
