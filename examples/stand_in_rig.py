@@ -11,9 +11,9 @@ import time
 
 import numpy as np
 import rclpy
-from rclpy.executors import ExternalShutdownException
 from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
+from rclpy.signals import SignalHandlerOptions
 from rclpy.time import Time
 from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import Imu, JointState
@@ -75,7 +75,7 @@ class Rig(Node):
                 publisher.publish(message)
 
     def run(self):
-        while rclpy.ok():
+        while True:
             due = time.monotonic() + self.random.uniform(0.005, 0.02)
             while (remaining := due - time.monotonic()) > 0:
                 rclpy.spin_once(self, timeout_sec=remaining)
@@ -83,6 +83,6 @@ class Rig(Node):
 
 
 if __name__ == "__main__":
-    rclpy.init()
-    with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException):
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    with contextlib.suppress(KeyboardInterrupt):
         Rig().run()

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
+from ament_index_python import get_packages_with_prefixes
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch.conditions import IfCondition
 from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
 
+from adcs_ros.errors import InputError
 from adcs_ros.ros import graph
 from adcs_ros.ros.options import Options
 from adcs_ros.scenario import files
@@ -42,6 +44,8 @@ def _nodes(context: Any, source: str) -> list[Any]:
     texts = context.launch_configurations
     given = {name: texts[name] for name in _ARGUMENTS[source] if texts[name]}
     rviz = IfCondition(texts["rviz"] or "false").evaluate(context)
+    if rviz and "rviz2" not in get_packages_with_prefixes():  # launch would find out only after starting the nodes
+        raise InputError("rviz2 is not installed; install it, or leave this out", "rviz")
     if rviz and source != "testbed":
         given.setdefault("rate", "1.0")
     options = Options.parse(given)

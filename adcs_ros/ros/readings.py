@@ -99,6 +99,8 @@ class Readings:
             lacking = needed & ~np.isfinite(given[signal]).any(axis=0) if signal in given else needed
             if lacking.any():
                 mend = "is it the right topic?"
+                if signal == "imu.attitude":
+                    mend += " If the IMU gives none, declare a gyro under `sensors` and use `estimator: mekf`"
                 if signal.startswith("joint.") and self._joints_seen:
                     joint = self._machine.scenario.craft.names[lacking.argmax()]
                     mend = (

@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib.util
 from typing import Any
 
-from adcs_ros.ros import views
+from adcs_ros.ros import messages, views
 from adcs_ros.ros.nodes.host import LATCHED, Host
 
 _PERIODS = {"/tf": 0.02, "markers": 0.1, "/diagnostics": 0.1}  # wall seconds
@@ -17,6 +17,8 @@ class Display:
         names = [name for name in _PERIODS if name != "/tf" or importlib.util.find_spec("tf2_msgs")]
         self._publishers = {name: node.advertise(name, views.TYPES[name]) for name in names}
         self._shown = dict.fromkeys(names, -1.0)
+        for type_name in views.TYPES.values():  # builds their codecs now, and not between two ticks
+            messages.TYPES.get_msgdef(type_name)
         description = node.advertise("robot_description", views.TYPES["robot_description"], LATCHED)
         description.publish(self.views.latched()["robot_description"])
 

@@ -65,6 +65,8 @@ class Host(Node):
         self.machine = Machine(scenario or self.options.open_scenario(others, parameter_files))
         self.timeline = Timeline(self.machine)
         self.topics = topics_of(self.machine, self.get_namespace())
+        for topic in self.topics.values():  # rosbags builds a type's codec on first use, which would outlast a tick
+            topic.read(topic.write(self.machine, 0))
         self.inbox = Inbox(lambda topic: self.subscribe(self.wire_name(topic), topic.type, LATEST))
         self._changes = self.advertise(changes.TOPIC, STRING)
         self._mirrored, self._mirroring = False, False

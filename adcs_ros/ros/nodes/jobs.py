@@ -1,9 +1,10 @@
-"""The life of a node that has a process to itself: run, write its results, say where they are."""
+"""The life of a node: build it, run it, write its results, and say where they are."""
 
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from adcs_ros.errors import RunError
@@ -30,11 +31,19 @@ def build(role: str, scenario: Scenario | None = None, **node_arguments: Any) ->
     return sources[role](role, scenario, **node_arguments)
 
 
+def drive(nodes: Sequence[Any], stopped: Stopped) -> None:
+    gc.freeze()  # a full collection of all that has been imported would outlast a tick
+    try:
+        spin(nodes, stopped)
+    finally:
+        gc.unfreeze()
+
+
 def run(node: Any, stopped: Stopped) -> None:
     with contextlib.ExitStack() as stack:
         stack.callback(node.destroy_node)
         if node.role in STAGES:
-            spin([node], stopped)
+            drive([node], stopped)
             return
         stack.callback(node.linger)
         _warn(node, node.machine.scenario.warnings)
@@ -47,7 +56,7 @@ def _fly(node: Any, folder: ResultFolder | None, stopped: Stopped) -> None:
     with contextlib.closing(node):
         if folder and node.options.record:
             node.record(folder)
-        spin([node], stopped)
+        drive([node], stopped)
 
 
 def _run_plant(node: Any, stopped: Stopped) -> None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import functools
-import gc
 import signal
 import sys
 import threading
@@ -36,7 +35,6 @@ def serve(role: str) -> int:
             from adcs_ros.ros.nodes import jobs
 
             node = jobs.build(role, context=context)
-            gc.freeze()  # a full collection of all that was imported would outlast a tick
             jobs.run(node, stopped)
     except (InputError, RunError) as error:
         print(f"error: {role}: {error}", file=sys.stderr)
@@ -62,7 +60,7 @@ def run_together(
     """The five nodes on this thread. They still talk over DDS, and others can join in."""
     specs = graph.describe("plant", {}, {"rate": str(rate)}, external=external)
     with _signals_held() as stopped, _ros([]) as context, contextlib.ExitStack() as stack:
-        from adcs_ros.ros.nodes import jobs, loop
+        from adcs_ros.ros.nodes import jobs
 
         nodes: list[Any] = []
         for spec in specs:
@@ -70,11 +68,12 @@ def run_together(
                 jobs.build(spec.name, scenario, context=context, cli_args=["--ros-args", *spec.ros_arguments()])
             )
             stack.callback(nodes[-1].destroy_node)
-        with contextlib.closing(head := nodes[0]):
+        head = nodes[0]
+        head.on_progress = progress
+        with contextlib.closing(head):
             if record:
                 head.record(folder)
-            head.on_progress = progress
-            loop.spin(nodes, stopped)
+            jobs.drive(nodes, stopped)
         if stopped():
             raise KeyboardInterrupt
         outcome: Outcome = head.outcome()

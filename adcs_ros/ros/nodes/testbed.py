@@ -79,10 +79,10 @@ class Testbed(Source):
     def attend(self, now: float) -> None:
         self._listen(now)
         trouble = ""
-        if self.paused:
-            trouble = "paused"
-        elif self._stale:
+        if self._stale:
             trouble = f"there is no fresh, finite {self._stale}"
+        elif self.paused:
+            trouble = "paused"
         elif now - self._trusted > self._timeout:
             trouble = self._missing or "the laws have not answered in time"
         if trouble and (not self._trouble or now - self._made_safe >= self._period):
@@ -96,7 +96,7 @@ class Testbed(Source):
         super().attend(now)
 
     def condition(self) -> tuple[int, str]:
-        return (ERROR, f"safe: {self._trouble}") if self._trouble and not self.paused else super().condition()
+        return (ERROR, f"safe: {self._trouble}") if self._trouble not in ("", "paused") else super().condition()
 
     def view_stamp(self) -> int:
         return time.time_ns()
