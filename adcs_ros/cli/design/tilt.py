@@ -5,8 +5,6 @@ from __future__ import annotations
 import argparse
 import math
 
-import numpy as np
-
 from adcs_ros.cli import options, terminal
 from adcs_ros.cli.design import common
 from adcs_ros.errors import InputError, RunError, located
@@ -64,7 +62,7 @@ def _tilts(arguments: argparse.Namespace) -> list[float]:
             raise InputError("it is wider than the range; narrow it, and give its unit, as in 1deg")
         if (high - low) / spacing > MAX_TILTS:
             raise InputError(f"that is over {MAX_TILTS:,} tilts, the limit; widen it, as the best is refined anyway")
-    return np.linspace(low, high, math.ceil((high - low) / spacing - 1e-9) + 1).tolist()
+    return [*(low + k * spacing for k in range(math.ceil((high - low) / spacing - 1e-9))), high]
 
 
 def _inertias(arguments: argparse.Namespace, scenario: Scenario) -> tuple[list[float], list[str]]:

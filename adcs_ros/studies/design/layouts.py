@@ -82,7 +82,8 @@ class FreeAxes(Layout):
 
     def __init__(self, scenario: Scenario, min_authority: float = MIN_AUTHORITY) -> None:
         super().__init__(scenario)
-        if not 0 < min_authority <= (most := len(self.drawn) / 3):  # which evenly spread axes reach
+        most = len(self.drawn) / 3  # which evenly spread axes reach
+        if not 0 < min_authority <= most:
             raise InputError(f"it must be above zero, and at most {most:.3g} for these wheels", file="--min-authority")
         self.start, self.min_authority = np.ravel(list(self.drawn.values())), min_authority
 
