@@ -10,10 +10,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 from adcs_ros.cli import options, terminal
+from adcs_ros.cli.run import show_run
 from adcs_ros.errors import InputError, RunError, suggest
 from adcs_ros.output.folder import ResultFolder
 from adcs_ros.output.run import RUN_FILES, write_run
-from adcs_ros.report.display import detection_rows, metric_rows
 from adcs_ros.scenario.measures import METRICS
 from adcs_ros.simulation import fused
 from adcs_ros.studies.campaigns.findings import CAMPAIGN_FILES, Findings
@@ -71,7 +71,7 @@ def run_campaign(arguments: argparse.Namespace, kind: str, plan: Plan, conclude:
     print(terminal.printable(findings.headline()))
     if hasattr(arguments, "case"):
         print("To run a case alone, with all its telemetry, add --case and its number.")
-    _say_where(arguments, folder.path)
+    terminal.say_where(folder.path, arguments.report)
     if not findings.results.finished:
         raise RunError("no case ran to its end; the table above says why")
     return 0
@@ -108,15 +108,5 @@ def _run_alone(arguments: argparse.Namespace, plan: Plan) -> int:
         with terminal.progress(scenario.name) as progress:
             outcome = fused.run(scenario, progress=progress)
         write_run(outcome, folder.staging, arguments.report)
-    terminal.warn(outcome.warnings)
-    terminal.show_table(scenario.name, ("metric", "value", "requirement"), metric_rows(outcome))
-    if found := detection_rows(outcome):
-        terminal.show_table("faults found", ("joint", "at"), found)
-    _say_where(arguments, folder.path)
-    if outcome.failure:
-        raise RunError(outcome.failure)
-    return 0
-
-
-def _say_where(arguments: argparse.Namespace, folder: Path) -> None:
-    print(f"report: {folder / 'report.html'}" if arguments.report else f"results: {folder}")
+    terminal.warn(scenario.warnings)
+    return show_run(outcome, folder.path, arguments.report)

@@ -8,6 +8,8 @@ from adcs_ros.cli.terminal import show_table
 from adcs_ros.errors import InputError, suggest
 from adcs_ros.scenario import catalogue, files, keys, yaml_text
 
+_PLURALS = {"scenario": "scenarios", "model": "models", "study": "studies"}
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("name", nargs="?", help="a section or a type, as `controller` or `gsr`, to see it in full")
@@ -22,6 +24,7 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         _show_files("scenario")
         _show_files("model")
+        _show_files("study")
         for section, members in catalogue.families().items():
             rows = [(name, catalogue.summary(kind), ", ".join(kind.model_fields)) for name, kind in members.items()]
             show_table(section, ("type", "what it is", "parameters"), rows)
@@ -34,7 +37,7 @@ def _show_files(kind: str) -> None:
         (name, keys.from_parameter_file(yaml_text.read(path)).get("description", ""))
         for name, path in files.shipped_files(kind).items()
     ]
-    show_table(f"{kind}s", ("name", "what it is"), rows)
+    show_table(_PLURALS[kind], ("name", "what it is"), rows)
 
 
 def _show_one(name: str) -> None:
@@ -45,9 +48,9 @@ def _show_one(name: str) -> None:
         show_table(f"{title}. {catalogue.summary(kind)}", catalogue.HEADER, catalogue.parameters(kind))
     if found:
         return
-    shipped = files.shipped_files("model") | files.shipped_files("scenario")
-    if name in ("scenarios", "models"):
-        _show_files(name[:-1])
+    shipped = {stem: path for kind in _PLURALS for stem, path in files.shipped_files(kind).items()}
+    if name in (kinds := {plural: kind for kind, plural in _PLURALS.items()}):
+        _show_files(kinds[name])
     elif name in shipped:
         print(shipped[name].read_text(encoding="utf-8"), end="")
     else:

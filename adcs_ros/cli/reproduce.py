@@ -42,7 +42,7 @@ def run(arguments: argparse.Namespace) -> int:
             _page(found, failed).write(folder.staging / "report.html")
     for key in keys:
         terminal.show_table(f"{key}. {PAPERS[key].citation}", _HEADER, _cells(found[key]))
-    print(f"report: {folder.path / 'report.html'}" if arguments.report else f"results: {folder.path}")
+    terminal.say_where(folder.path, arguments.report)
     if failed:
         raise RunError(f"these rows fail: {'; '.join(failed)}")
     return 0

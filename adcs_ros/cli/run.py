@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import contextlib
 from collections.abc import Callable
+from pathlib import Path
 
 from adcs_ros.cli import options, terminal
 from adcs_ros.errors import InputError, RunError
@@ -35,11 +36,17 @@ def run(arguments: argparse.Namespace) -> int:
         with terminal.progress(scenario.name) as progress:
             outcome = _simulate(scenario, arguments, folder, progress)
         write_run(outcome, folder.staging, arguments.report)
+    return show_run(outcome, folder.path, arguments.report)
+
+
+def show_run(outcome: Outcome, folder: Path, report: bool) -> int:
+    """Print a run whose scenario's own warnings have been shown; raise if it failed."""
+    scenario = outcome.scenario
     terminal.warn(text for text in outcome.warnings if text not in scenario.warnings)
     terminal.show_table(scenario.name, ("metric", "value", "requirement"), metric_rows(outcome))
     if detections := detection_rows(outcome):
         terminal.show_table("faults found", ("joint", "at"), detections)
-    print(f"report: {folder.path / 'report.html'}" if arguments.report else f"results: {folder.path}")
+    terminal.say_where(folder, report)
     if outcome.failure:
         raise RunError(outcome.failure)
     return 0

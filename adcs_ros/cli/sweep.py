@@ -6,14 +6,15 @@ import argparse
 
 from adcs_ros.cli import campaign, options
 from adcs_ros.errors import InputError, located
+from adcs_ros.scenario.files import shipped_files
 from adcs_ros.studies.campaigns.grid.findings import SweepFindings
 from adcs_ros.studies.campaigns.grid.plan import Axis
-from adcs_ros.studies.campaigns.grid.study import open_sweep, shipped_studies
+from adcs_ros.studies.campaigns.grid.study import open_sweep
 from adcs_ros.studies.campaigns.grid.values import key_axis
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    studies = ", ".join(shipped_studies())
+    studies = ", ".join(shipped_files("study"))
     parser.add_argument("scenario", metavar="SCENARIO", help=f"a scenario, a study file, or a shipped study: {studies}")
     parser.add_argument(
         "--vary",

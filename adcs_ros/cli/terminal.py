@@ -7,6 +7,7 @@ import re
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
 
 
 def printable(text: object) -> str:
@@ -17,6 +18,10 @@ def printable(text: object) -> str:
 def warn(warnings: Iterable[str]) -> None:
     for text in warnings:
         print(f"warning: {printable(text)}", file=sys.stderr)
+
+
+def say_where(folder: Path, report: bool) -> None:
+    print(f"report: {folder / 'report.html'}" if report else f"results: {folder}")
 
 
 def show_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

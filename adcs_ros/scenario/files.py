@@ -20,8 +20,8 @@ def share() -> Path:
 
 
 def shipped_files(kind: str) -> dict[str, Path]:
-    """The shipped files of one kind, `scenario` or `model`, by name."""
-    folder = share() / {"scenario": "config", "model": "models"}[kind]
+    """The shipped files of one kind, `scenario`, `model` or `study`, by name."""
+    folder = share() / {"scenario": "config", "model": "models", "study": "studies"}[kind]
     return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
 
 

@@ -11,7 +11,7 @@ import shlex
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 # No fused multiply-add and no fast maths: the result must equal the interpreter's.
@@ -24,10 +24,10 @@ class Unavailable(Exception):
     """Why compiled code cannot be had, and what would mend that."""
 
 
-def library(source: str) -> ctypes.CDLL:
+def library(source: str, flags: Sequence[str] = ()) -> ctypes.CDLL:
     """The compiled source. An entry is named by the hashes of its source and of itself, so damage shows."""
-    command = _compiler()
-    key = _digest("\0".join([source, *command, *_FLAGS, platform.machine(), *platform.libc_ver()]).encode())
+    command = [*_compiler(), *_FLAGS, *flags]
+    key = _digest("\0".join([source, *command, platform.machine(), *platform.libc_ver()]).encode())
     try:
         folder = _folder()
         path = _intact(folder, key)
@@ -96,7 +96,7 @@ def _build(source: str, command: list[str], folder: Path, key: str) -> Path:
     with tempfile.TemporaryDirectory(dir=folder) as scratch:
         text, binary = Path(scratch, "loop.c"), Path(scratch, "loop.so")
         text.write_text(source)
-        arguments = [*command, *_FLAGS, text.name, "-o", binary.name, "-lm"]
+        arguments = [*command, text.name, "-o", binary.name, "-lm"]
         done = subprocess.run(arguments, cwd=scratch, capture_output=True, text=True, timeout=_TIME_LIMIT, check=False)
         if done.returncode or not binary.exists():
             reason = (done.stderr.strip().splitlines() or ["no message"])[0][:200]

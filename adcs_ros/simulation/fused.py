@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import weakref
 from collections.abc import Callable
 from typing import Protocol
 
@@ -19,7 +18,6 @@ from adcs_ros.simulation.program import Program
 from adcs_ros.simulation.table import Table
 
 _BATCH = 4096  # ticks between looks at Ctrl-C and progress
-_compiled: weakref.WeakKeyDictionary[Program, Compiled] = weakref.WeakKeyDictionary()
 
 
 class Listener(Protocol):
@@ -42,7 +40,7 @@ def run(
     """Run to the end, or to a divergence. `progress` hears the share that is done."""
     machine = Machine(scenario)
     program, settings = machine.program, scenario.settings
-    engine, notes = _engine(program, compiled and os.environ.get("ADCS_COMPILE") != "0")
+    engine, notes = _engine(program, compiled and may_compile())
     table, heard = Table(program.columns), listener.wants(program) if listener else []
     taped, edges = program.places(heard), np.cumsum([len(machine[name]) for name in heard])
     for first in range(0, settings.ticks + 1, _BATCH):
@@ -62,14 +60,16 @@ def run(
     return outcome
 
 
+def may_compile() -> bool:
+    return os.environ.get("ADCS_COMPILE") != "0"
+
+
 def _engine(program: Program, compiled: bool) -> tuple[Compiled | Interpreter, list[str]]:
     if not compiled:
         return Interpreter(program), []
     try:
-        if program not in _compiled:
-            _compiled[program] = Compiled(program)
+        return Compiled.of(program), []
     except Unavailable as reason:
         return Interpreter(program), [
             f"using CasADi's interpreter, which is slower but gives the same results: {reason}"
         ]
-    return _compiled[program], []

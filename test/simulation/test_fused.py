@@ -5,13 +5,15 @@ import stat
 import subprocess
 import sys
 
+import casadi as ca
 import numpy as np
 import pytest
 from builders import model, run, wheel
 from scipy.optimize import brentq
 
 from adcs_ros import RunError, load, simulate
-from adcs_ros.simulation import cache, compiled, fused, table
+from adcs_ros.extend import Controller
+from adcs_ros.simulation import c_source, cache, compiled, fused, lanes, table
 from adcs_ros.simulation.program import prepare
 
 SOURCE = "int answer(void) { return 42; }"
@@ -24,7 +26,7 @@ def rows(outcome):
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
     monkeypatch.setenv("ADCS_CACHE_DIR", str(tmp_path / "cache"))
-    monkeypatch.setattr(fused, "_compiled", {})
+    monkeypatch.setattr(compiled, "_made", {})
     return tmp_path / "cache"
 
 
@@ -38,7 +40,7 @@ def test_the_interpreter_gives_the_compiled_loops_results_to_the_bit(name, durat
 
 def test_new_numbers_and_new_names_give_the_same_c():
     def source(changes):
-        return compiled.source(prepare(load("cmg_faults", changes))[0])
+        return c_source.source(prepare(load("cmg_faults", changes))[0])
 
     numbers = {"controller.kp": 1, "truth.body.inertia": [9, 9, 9], "parameters.cmgs.skew": 1, "step": 0.1}
     renamed = {"faults.drift_2": None, "faults.system": {"joint": "cmg4_gimbal", "offset": 1}, "description": "*/ boom"}
@@ -151,3 +153,69 @@ def test_long_telemetry_moves_to_disk_and_reads_back_the_same(monkeypatch):
     on_disk = fused.run(scenario)
     assert on_disk.table._file and not on_disk.table._blocks
     assert (rows(on_disk) == rows(in_memory)).all() and (on_disk.table["wx"] == in_memory.table["wx"]).all()
+
+
+@pytest.mark.parametrize(("name", "duration"), [("cmg_faults", 35), ("agile_pyramid_slew", 30)])
+def test_cases_that_share_registers_give_the_bits_that_they_give_alone(name, duration):
+    count = compiled.processor()[0]
+    cases = [load(name, {"duration": duration, "seed": k, "initial.rate": [0.01 * k, 0, 0]}) for k in range(count)]
+    cases[0] = cases[0].changed({"initial.rate": [999.99, 0, 5]})
+    for group in (cases, cases[1:]):
+        for case, together in zip(group, lanes.run(group), strict=True):
+            alone = fused.run(case)
+            assert (together is None) == bool(alone.failure) == (case is cases[0])
+            if together:
+                assert (rows(together) == rows(alone)).all()
+                assert (together.metrics, together.joints) == (alone.metrics, alone.joints)
+    assert lanes.run([cases[1], cases[1].changed({"duration": 1})]) == [None, None]
+
+
+class EveryOperation(Controller):
+    def torque(self, tick, craft, state, target):
+        x, y = 0.3 + state.rate[0], ca.sin(tick.time) - 0.05
+        unary = [
+            "sqrt",
+            "exp",
+            "expm1",
+            "log",
+            "log1p",
+            "sin",
+            "cos",
+            "tan",
+            "asin",
+            "acos",
+            "atan",
+            "sinh",
+            "cosh",
+            "tanh",
+            "asinh",
+            "atanh",
+            "erf",
+        ]
+        binary = [
+            "power",
+            "atan2",
+            "fmod",
+            "remainder",
+            "copysign",
+            "hypot",
+            "fmin",
+            "fmax",
+            "lt",
+            "le",
+            "eq",
+            "ne",
+            "logic_and",
+            "logic_or",
+        ]
+        values = [getattr(ca, name)(x) for name in unary] + [getattr(ca, name)(x, y) for name in binary]
+        values += [ca.acosh(1 + x), ca.floor(y), ca.ceil(y), ca.sign(y), ca.fabs(y), x**2.5, 1 / x, ca.logic_not(y)]
+        nan = ca.sqrt(-x)
+        tick.report("all", ca.vertcat(*values, ca.fmin(nan, y), ca.fmax(y, nan), ca.if_else(y < ca.inf, y, nan)))
+        return ca.SX.zeros(3)
+
+
+def test_every_operation_means_the_same_in_c_as_in_casadi():
+    scenario = load({"model": model(), "duration": 7, "step": 0.1, "controller": EveryOperation()})
+    expected = rows(fused.run(scenario, compiled=False))
+    assert (rows(fused.run(scenario)) == expected).all() and (rows(lanes.run([scenario] * 2)[1]) == expected).all()

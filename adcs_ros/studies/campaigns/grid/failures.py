@@ -56,7 +56,6 @@ class FaultMatrix(Grid):
         free = (name for k in itertools.count(1) if (name := f"failure{k}") not in settings.faults)
         changes: dict[str, Any] = {f"faults.{next(free)}": {**fault, "joint": joint} for joint in joints}
         if self.told and joints and isinstance(settings.steering, Allocation):
-            changes["steering.type"] = settings.steering.reference()  # the scenario may have left it to the default
             changes["steering.exclude"] = list(dict.fromkeys([*settings.steering.exclude, *joints]))
         return changes
 

@@ -32,13 +32,9 @@ class Study(Spec):
     vary: Annotated[dict[str, Any], PlainValidator(_read_map)] = setting("The axes.")
 
 
-def shipped_studies() -> dict[str, Path]:
-    return {path.stem: path for path in sorted((files.share() / "studies").glob("*.yaml"))}
-
-
 def open_sweep(reference: str, changes: Mapping[str, Any], axes: Sequence[Axis]) -> tuple[Grid, str]:
     """The grid of a study or of a scenario, with more changes and axes; and its description."""
-    studies = shipped_studies()
+    studies = files.shipped_files("study")
     try:
         path = files.find("scenario", reference)
     except InputError as error:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import time
 from collections.abc import Iterator, Sequence
@@ -10,10 +11,13 @@ from typing import Any, NamedTuple
 from adcs_ros.errors import InputError
 from adcs_ros.scenario import Scenario
 from adcs_ros.scenario.measures import METRICS
-from adcs_ros.simulation import fused
+from adcs_ros.simulation import fused, lanes
+from adcs_ros.simulation.compiled import processor
 from adcs_ros.simulation.outcome import Outcome
 from adcs_ros.studies.campaigns.plan import CRASHED, DIVERGED, FAILED, INVALID, PASSED, Plan, Record
 from adcs_ros.studies.campaigns.running.journal import Entry, encode
+
+_WORTH_LANES = 2_000_000  # steps in a campaign, to pay for compiling a second loop
 
 
 class Batch(NamedTuple):
@@ -24,19 +28,26 @@ class Batch(NamedTuple):
     seconds: float = 0.0
 
 
-def run_scenarios(scenarios: Sequence[Scenario]) -> Iterator[Outcome | Exception]:
-    """The outcome of each in turn, or what kept it from having one. Every case of every campaign runs here."""
-    for scenario in scenarios:
-        try:
-            yield fused.run(scenario)
-        except Exception as error:  # a user's own law or component may raise anything
-            yield error
+def run_scenarios(scenarios: Sequence[Scenario], campaign: int) -> Iterator[Outcome | Exception]:
+    """The outcome of each in turn, or what kept it from having one. `campaign` is the number of cases in all."""
+    width = processor()[0]
+    for start in range(0, len(scenarios), width):
+        group = scenarios[start : start + width]
+        outcomes: Sequence[Outcome | None] = [None] * len(group)
+        if 2 * len(group) > width and campaign * group[0].settings.ticks >= _WORTH_LANES:
+            with contextlib.suppress(Exception):  # each is then run alone, which shows whose fault it was
+                outcomes = lanes.run(group)
+        for scenario, outcome in zip(group, outcomes, strict=True):
+            try:
+                yield outcome or fused.run(scenario)
+            except Exception as error:  # a user's own law or component may raise anything
+                yield error
 
 
 def run_batch(plan: Plan, numbers: Sequence[int]) -> Batch:
     start = time.perf_counter()
     cases = [plan.case(number) for number in numbers]
-    outcomes = run_scenarios([case.scenario for case in cases if isinstance(case.scenario, Scenario)])
+    outcomes = run_scenarios([case.scenario for case in cases if isinstance(case.scenario, Scenario)], plan.count)
     records = (
         _record(plan, number, case.inputs, next(outcomes) if isinstance(case.scenario, Scenario) else case.scenario)
         for number, case in zip(numbers, cases, strict=True)

@@ -15,6 +15,7 @@ from adcs_ros.studies.campaigns.running.journal import Journal, encode
 
 _BATCH_SECONDS = 0.25  # long enough to hide the cost of a message, short enough to lose little
 _BATCH_CASES = 256
+_LANES, _LANES_SECONDS = 8, 10.0  # cases that a worker may run at once, and how long a batch may take to fill them
 _WAIT = 0.5  # s
 _HOPELESS = 8  # cases that kill their workers, with no case finished at all
 
@@ -66,7 +67,8 @@ class Dispatcher:
             if self._again:
                 numbers = [self._again.popleft()]
             elif self._unsent:
-                numbers = list(itertools.islice(self._fresh, min(self._size, math.ceil(self._unsent / (2 * slots)))))
+                size = min(self._size, math.ceil(self._unsent / (2 * slots)))
+                numbers = list(itertools.islice(self._fresh, size // _LANES * _LANES or size))
                 self._unsent -= len(numbers)
             else:
                 numbers = []
@@ -83,7 +85,8 @@ class Dispatcher:
         tried, self._on_trial = self._on_trial, None
         if batch.entries is not None:
             self.done += len(batch.entries)
-            fitting = _BATCH_SECONDS * len(batch.numbers) / max(batch.seconds, 1e-6)
+            pace = len(batch.numbers) / max(batch.seconds, 1e-6)
+            fitting = max(_BATCH_SECONDS * pace, min(_LANES, _LANES_SECONDS * pace))
             self._size = max(1, min(int(fitting), 4 * self._size, _BATCH_CASES))
         elif tried is not None:
             record = Record(tried, CRASHED, "it killed its worker each time; run it alone to see why")

@@ -1,0 +1,180 @@
+"""A program as C. No text from a user's file reaches the source: it holds indices and numbers only.
+
+CasADi's own generator fixes the number type and guards every load and store. Printing its instruction list here lets
+one source serve a single case, or a case in each lane of a vector register, with the same operations in the same order.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import casadi as ca
+
+from adcs_ros.simulation.cache import Unavailable
+from adcs_ros.simulation.program import CHAIN, Kernel, Program
+
+_ARITHMETIC = {
+    "ADD": "{} + {}", "SUB": "{} - {}", "MUL": "{} * {}", "DIV": "{} / {}", "NEG": "-{}", "SQ": "{0} * {0}",
+    "TWICE": "2.0 * {}", "INV": "1.0 / {}", "ASSIGN": "{}",
+    "LT": "FLAG({} < {})", "LE": "FLAG({} <= {})", "EQ": "FLAG({} == {})", "NE": "FLAG({} != {})",
+    "NOT": "FLAG({} == 0.0)", "AND": "FLAG(({} != 0.0) & ({} != 0.0))", "OR": "FLAG(({} != 0.0) | ({} != 0.0))",
+    "IF_ELSE_ZERO": "PICK({} != 0.0, {}, ALL(0.0))", "FABS": "SIZE({})",
+    "SIGN": "PICK({0} < 0.0, ALL(-1.0), PICK({0} > 0.0, ALL(1.0), {0}))",
+    "FMIN": "PICK({1} != {1}, {0}, PICK({0} < {1}, {0}, {1}))",
+    "FMAX": "PICK({1} != {1}, {0}, PICK({0} > {1}, {0}, {1}))",
+    "CONSTPOW": "EACH2(pow, {}, {})",
+}  # fmt: skip
+_UNARY = "sqrt exp expm1 log log1p sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh floor ceil erf"
+_BINARY = "pow atan2 fmod remainder copysign hypot"
+_ARITHMETIC |= {name.upper(): f"EACH({name}, {{}})" for name in _UNARY.split()}
+_ARITHMETIC |= {name.upper(): f"EACH2({name}, {{}}, {{}})" for name in _BINARY.split()}
+_OPERATIONS = {getattr(ca, f"OP_{name}"): text for name, text in _ARITHMETIC.items()}
+
+_SCALAR = """
+typedef double real;
+#define ALL(x) (x)
+#define FLAG(test) ((test) ? 1.0 : 0.0)
+#define PICK(test, x, y) ((test) ? (x) : (y))
+#define SIZE(x) fabs(x)
+#define EACH(f, x) f(x)
+#define EACH2(f, x, y) f(x, y)
+#define ANY(x) ((x) != 0.0)
+"""
+
+_VECTOR = """
+typedef double real __attribute__((vector_size(8 * LANES), aligned(8)));
+typedef int64_t bits __attribute__((vector_size(8 * LANES)));
+#define ALL(x) ((x) - (real){0})
+#define FLAG(test) ((real)((bits)(test) & (bits)ALL(1.0)))
+#define PICK(test, x, y) ((real)(((bits)(test) & (bits)(x)) | (~(bits)(test) & (bits)(y))))
+#define SIZE(x) ((real)((bits)(x) & INT64_MAX))
+#define EACH(f, x) each_##f(x)
+#define EACH2(f, x, y) each_##f(x, y)
+#define LANEWISE(f, parameters, arguments) static __attribute__((noinline, unused, optimize("O3"))) real each_##f \\
+  parameters { real r; for (int k = 0; k < LANES; k++) r[k] = f arguments; return r; }
+static inline int ANY(real x) { int any = 0; for (int k = 0; k < LANES; k++) any |= x[k] != 0.0; return any; }
+"""
+_VECTOR += "".join(f"LANEWISE({name}, (real x), (x[k]))\n" for name in _UNARY.split())
+_VECTOR += "".join(f"LANEWISE({name}, (real x, real y), (x[k], y[k]))\n" for name in _BINARY.split())
+
+_LOOP = """
+int64_t run(real *restrict bus, const real *feed, int64_t ticks, real *rows, int64_t *logged,
+            const int64_t *taped, int64_t width, real *tape) {{
+  for (int64_t done = 0; done < ticks; done++) {{
+    memcpy(bus, feed + done * {fed}, sizeof(real) * {fed});
+    {tick}
+    int failed = ANY(bus[{status}]);
+    if (failed || ANY(bus[{due}])) {{
+      {log}
+      memcpy(rows + (*logged)++ * {columns}, bus + {row}, sizeof(real) * {columns});
+    }}
+    for (int64_t k = 0; k < width; k++) *tape++ = bus[taped[k]];
+    if (failed) return done + 1;
+  }}
+  return ticks;
+}}
+"""
+
+
+def source(program: Program, lanes: int = 1) -> str:
+    tick, log = program.routine(*CHAIN), program.routine("log")
+    printer = _Printer()
+    for kernel in tick + log:
+        printer.kernel(kernel, masked=lanes > 1 and kernel.repeat_while is not None)
+    places = {
+        key: program.slots[name].start for key, name in (("due", "log_due"), ("status", "status"), ("row", "row"))
+    }
+    calls = {key: " ".join(map(_call, kernels)) for key, kernels in (("tick", tick), ("log", log))}
+    head = f"#include <math.h>\n#include <stdint.h>\n#include <string.h>\n#define LANES {lanes}\n"
+    loop = _LOOP.format(fed=program.fed, columns=len(program.columns), **places, **calls)
+    return "\n".join([head, _VECTOR if lanes > 1 else _SCALAR, *printer.lines, loop])
+
+
+def _call(kernel: Kernel) -> str:
+    """A kernel's second argument marks the lanes that it is run for."""
+    name, flag = kernel.function.name(), f"bus[{kernel.repeat_while}]"
+    once = f"{name}(bus, ALL(1.0));" if kernel.repeat_while is None or kernel.at_least_once else ""
+    return once if kernel.repeat_while is None else f"{once} while (ANY({flag})) {name}(bus, {flag});"
+
+
+class _Printer:
+    def __init__(self) -> None:
+        self.lines: list[str] = []
+        self._callees: dict[int, str] = {}
+
+    def kernel(self, kernel: Kernel, masked: bool) -> None:
+        """A function that updates the bus in place. A store waits until its target's old value has been read."""
+        function, body, waiting = kernel.function, list[str](), list[str]()
+        steps = list(self._statements(function, "bus"))
+        last_read = {place: k for k, (_, place, stores) in enumerate(steps) if place is not None and not stores}
+        for k, (text, place, stores) in enumerate(steps):
+            if stores and place is not None:
+                target = int(kernel.targets[place])
+                store = f"bus[{target}] = {f'PICK(live != 0.0, {text}, bus[{target}])' if masked else text};"
+                (waiting if last_read.get(target, -1) > k else body).append(store)
+            else:
+                body.append(text)
+        self._define(f"{function.name()}(real *restrict bus, real live)", body + waiting)
+
+    def _callee(self, function: ca.Function) -> str:
+        if hash(function) not in self._callees:
+            if not function.is_a("SXFunction"):
+                raise Unavailable("a component or law calls a CasADi function that is not SX; expand it")
+            steps = self._statements(function, "in")
+            body = [f"out[{place}] = {text};" if stores else text for text, place, stores in steps]
+            name = self._callees[hash(function)] = f"call{len(self._callees)}"
+            self._define(f"{name}(const real *restrict in, real *restrict out)", body)
+        return self._callees[hash(function)]
+
+    def _define(self, signature: str, body: list[str]) -> None:
+        self.lines += [f"static __attribute__((noinline)) void {signature} {{", *body, "}"]
+
+    def _statements(self, function: ca.Function, inputs: str) -> Iterator[tuple[str, int | None, bool]]:
+        """Text, the input that it reads or the output that it is the value of, and whether it is such a value."""
+        names: dict[int, str] = {}  # what each cell of CasADi's work vector holds
+        passed: dict[str, list[str]] = {}  # what each callee's arguments hold
+        starts = [_starts(function.nnz_in, function.n_in()), _starts(function.nnz_out, function.n_out())]
+        nodes = None
+        for k in range(function.n_instructions()):
+            operation, reads, writes = (
+                function.instruction_id(k),
+                function.instruction_input(k),
+                function.instruction_output(k),
+            )
+            place = None
+            if operation == ca.OP_OUTPUT:
+                yield names[reads[0]], starts[1][writes[0]] + writes[1], True
+                continue
+            if operation == ca.OP_CALL:
+                nodes = function.instructions_sx() if nodes is None else nodes
+                callee = self._callee(nodes[k].which_function())
+                if callee not in passed:
+                    yield f"real {callee}_in[{len(reads) + 1}];", None, False
+                old, new = passed.get(callee, [""] * len(reads)), [names[cell] for cell in reads]
+                passed[callee] = new
+                fill = " ".join(f"{callee}_in[{j}] = {name};" for j, name in enumerate(new) if name != old[j])
+                yield f"real v{k}[{len(writes) + 1}]; {fill} {callee}({callee}_in, v{k});", None, False
+                names |= {cell: f"v{k}[{j}]" for j, cell in enumerate(writes) if cell >= 0}
+                continue
+            if operation == ca.OP_INPUT:
+                place = starts[0][reads[0]] + reads[1]
+                value = f"{inputs}[{place}]"
+            elif operation == ca.OP_CONST:
+                value = f"ALL({_literal(function.instruction_constant(k))})"
+            elif operation in _OPERATIONS:
+                value = _OPERATIONS[operation].format(*(names[cell] for cell in reads))
+            else:
+                raise Unavailable(f"a component or law uses CasADi's operation {operation}, which C lacks; avoid it")
+            names[writes[0]] = f"v{k}"
+            yield f"real v{k} = {value};", place, False
+
+
+def _starts(size: ca.Function, count: int) -> list[int]:
+    return [sum(size(j) for j in range(k)) for k in range(count)]
+
+
+def _literal(value: float) -> str:
+    if math.isfinite(value):
+        return value.hex()
+    return "(double)NAN" if math.isnan(value) else "HUGE_VAL" if value > 0 else "-HUGE_VAL"

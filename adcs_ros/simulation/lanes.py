@@ -1,0 +1,67 @@
+"""Several cases at once, one in each lane of the processor's vector registers. The results are `fused.run`'s."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from adcs_ros.scenario import Scenario
+from adcs_ros.simulation.compiled import Compiled, processor
+from adcs_ros.simulation.fused import may_compile
+from adcs_ros.simulation.machine import Machine
+from adcs_ros.simulation.outcome import Outcome, conclude
+from adcs_ros.simulation.table import Table
+
+_BATCH = 1024  # ticks at a time
+_NOTHING = np.zeros(0, np.int64)
+
+
+def run(scenarios: Sequence[Scenario]) -> list[Outcome | None]:
+    """Run up to `processor()[0]` scenarios. None stands for one that must run alone.
+
+    That is all of them unless they share a structure, a number of ticks and of rows; and any that diverges.
+    """
+    machines = [Machine(scenario) for scenario in scenarios]
+    paces = {(each.program, each.scenario.settings.ticks, each.scenario.settings.log_every) for each in machines}
+    if len(paces) > 1 or not may_compile():
+        return [None] * len(machines)
+    program, settings, width = machines[0].program, machines[0].scenario.settings, processor()[0]
+    engine, tables = Compiled.of(program, width), [Table(program.columns) for _ in machines]
+    follows = np.minimum(np.arange(width), len(machines) - 1)  # a lane with no case of its own repeats another's
+    bus = _aligned(program.size, width)
+    bus[:] = np.column_stack([machine.bus for machine in machines])[:, follows]
+    status = bus[program.slots["status"].start]
+    for first in range(0, settings.ticks + 1, _BATCH):
+        count = min(_BATCH, settings.ticks + 1 - first)
+        feeds = {case: machines[case].feed.ticks(first, count) for case in set(follows)}
+        start, rows = bus.copy(), np.empty((count // settings.log_every + 3, len(program.columns), width))
+        while True:
+            feed = np.stack([feeds[case] for case in follows], axis=-1)
+            logged = engine.run(bus, feed, rows, _NOTHING, _NOTHING)[1]
+            if not status.any():
+                break
+            if status.all():
+                return [None] * len(machines)
+            # The failed lanes take up a sound one's case, and the batch is run again.
+            failed, sound = status != 0, status.argmin()
+            follows[failed], start[:, failed] = follows[sound], start[:, [sound]]
+            bus[:] = start
+        for case, lane in _lanes(follows).items():
+            tables[case].append(rows[:logged, :, lane].copy())
+    outcomes: list[Outcome | None] = [None] * len(machines)
+    for case, lane in _lanes(follows).items():
+        machines[case].bus[:] = bus[:, lane]
+        outcomes[case] = conclude(machines[case], tables[case], engine.name)
+    return outcomes
+
+
+def _lanes(follows: np.ndarray) -> dict[int, int]:
+    return {case: lane for lane, case in enumerate(follows.tolist())}
+
+
+def _aligned(rows: int, width: int) -> np.ndarray:
+    """An array whose rows do not straddle cache lines."""
+    spare = np.empty(rows * width + 8)
+    skip = -spare.ctypes.data % 64 // 8
+    return spare[skip : skip + rows * width].reshape(rows, width)

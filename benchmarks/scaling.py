@@ -1,0 +1,58 @@
+"""How cost grows with the duration and with the number of actuators, and how soon a run is done."""
+
+from __future__ import annotations
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from pathlib import Path
+
+from adcs_ros import load
+from adcs_ros.simulation.compiled import Compiled
+from adcs_ros.simulation.program import prepare
+from benchmarks import loop
+
+TIME_LIMIT = 900  # s
+
+
+def process(*arguments: object) -> tuple[float, float]:
+    """Wall seconds and peak megabytes of a Python process."""
+    start = time.perf_counter()
+    child = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL)
+    timer = threading.Timer(TIME_LIMIT, child.kill)
+    timer.start()
+    _, status, usage = os.wait4(child.pid, 0)
+    timer.cancel()
+    child.returncode = os.waitstatus_to_exitcode(status)
+    if child.returncode:
+        raise RuntimeError(f"{arguments} ended with status {child.returncode}")
+    return time.perf_counter() - start, usage.ru_maxrss / 1e3
+
+
+def command(scenario: str, *words: str) -> tuple[float, float, float]:
+    """Seconds and megabytes of `adcs run`, and the size of its report if it wrote one."""
+    with tempfile.TemporaryDirectory() as folder:
+        seconds, memory = process("-m", "adcs_ros", "run", scenario, *words, "--out", folder)
+        report = Path(folder, "report.html")
+        return seconds, memory, report.stat().st_size / 1e6 if report.exists() else 0.0
+
+
+def actuators(count: int) -> tuple[float, float]:
+    """Seconds to reduce and compile from nothing, and per step, with this many wheels."""
+    with tempfile.TemporaryDirectory() as folder:
+        code = f"from benchmarks.scaling import _build; _build({count})"
+        environment = os.environ | {"ADCS_CACHE_DIR": folder}
+        output = subprocess.check_output([sys.executable, "-c", code], env=environment, timeout=TIME_LIMIT)
+    build, step = json.loads(output)
+    return build, step
+
+
+def _build(count: int) -> None:
+    data = loop.scenario(1000, count)
+    scenario, start = load(data), time.perf_counter()
+    Compiled.of(prepare(scenario)[0])
+    print(json.dumps([time.perf_counter() - start, min(loop.ours(data) for _ in range(3))]))
