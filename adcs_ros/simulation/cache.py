@@ -15,7 +15,17 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 # No fused multiply-add and no fast maths: the result must equal the interpreter's.
-_FLAGS = ("-O1", "-fPIC", "-shared", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math", "-w")
+# -O2 compiles slower for no gain, but one of its passes clears the wide registers, without which other code crawls.
+_FLAGS = (
+    "-O1",
+    "-fexpensive-optimizations",
+    "-fPIC",
+    "-shared",
+    "-ffp-contract=off",
+    "-fno-math-errno",
+    "-fno-trapping-math",
+    "-w",
+)
 _TIME_LIMIT = 600  # s
 _ENTRIES = 500  # beyond this the least recently used are removed
 

@@ -1,0 +1,253 @@
+"""Every parameter of every shipped type is changed in a scenario that uses it, and the output must move."""
+
+import typing
+
+import numpy as np
+from builders import CIRCULAR, drive, model, wheel
+
+from adcs_ros import InputError, load
+from adcs_ros.scenario import catalogue, keys
+from adcs_ros.scenario.model_file import ModelFile
+from adcs_ros.scenario.settings import Settings
+from adcs_ros.schema import Spec
+from adcs_ros.schema.fields import Nested
+from adcs_ros.schema.readers import Quaternion
+from adcs_ros.schema.tree import plain, reader_of
+from adcs_ros.simulation import fused
+
+# These do not act on a run. The tests of campaigns and of the testbed cover the last two.
+LABELS = {(Settings, key) for key in ("format_version", "name", "description", "dispersions", "testbed")}
+LABELS |= {(ModelFile, "description")}
+
+FRICTION = {"coulomb": 1e-3, "viscous": 1e-4, "static": 2e-3}
+WHEEL = {"inertia": 0.01, "max_torque": 0.1, "max_speed": 50, "friction": FRICTION}
+WHEEL |= {"imbalance": {"static": 1e-4, "dynamic": 1e-5, "position": [0.1, 0.2, 0.3]}}
+MOTOR = {"torque_constant": 0.05, "resistance": 2}
+CMG = {"momentum": 1, "speed": 10, "max_gimbal_rate": 0.5, "max_gimbal_angle": 1, "max_gimbal_torque": 0.2}
+CMG |= {"max_rotor_torque": 0.5, "max_rotor_speed": 12, "gimbal_drive": "servo"}
+CMG |= {"gimbal_inertia": 0.02, "inertia_difference": 0.01}
+DUAL = {"momentum": 1, "speed": 5, "max_wheel_torque": 0.1, "max_gimbal_rate": 0.3}
+BOX = {"areas": [1, 2, 3], "centre": [0.1, 0.2, 0.3]}
+ARRAY = {"type": "wheel_pyramid", "inertia": 0.01, "max_torque": 0.2, "max_speed": 30, "initial_speed": [5, 0, 0, 0]}
+PYRAMID = {"type": "cmg_pyramid", "momentum": 1, "max_gimbal_rate": 0.5, "initial_angle": [0.5, -0.4, 0.5, -0.6]}
+PD = {"type": "quaternion_pd", "kp": 0.1, "kd": 0.5}
+LIMITED = {"max_torque": 0.1, "engage_at": 0.2, "engage_below": 1.0}
+TIMING = {"at": 0.5, "until": 2.5, "period": 1.0}
+NOISY = {"period": 0.2, "noise_scale": 1.0}
+CONE = NOISY | {"half_angle": 2.0}
+SENSORS = {
+    "gyro": {"type": "gyro", "noise": 1e-4, "bias_walk": 1e-5, **NOISY},
+    "star": {"type": "star_tracker", "max_rate": 1.0, **NOISY},
+    "sun": {"type": "sun_sensor", **CONE},
+    "earth": {"type": "earth_sensor", **CONE},
+    "field": {"type": "magnetometer", **NOISY},
+}
+TLE = {
+    "line1": "1 25544U 98067A   19343.69339541  .00001764  00000-0  38792-4 0  9991",
+    "line2": "2 25544  51.6439 211.2001 0007417  17.6667  85.6398 15.50103472202482",
+}
+OTHER_TEXT = {
+    "prefix": ["z"],
+    "epoch": ["2019-12-10T03:00:00"],
+    "joint": ["rw2"],
+    "sensor": ["sun"],
+    "exclude": [["rw2"], ["cmg2_gimbal"], ["dwx_a_gimbal"]],
+    "line1": ["1 25544U 98067A   19343.69339532  .00001764  00000-0  38792-4 0  9991"],
+    "line2": ["2 25544  51.6439 211.2010 0007417  17.6667  85.6398 15.50103472202482"],
+    "connections": [[["body.mount", "rw1.mount", "rw2.mount"], ["rw1.flange", "rw2.flange"]]],
+    "parameters": [{"body": {"inertia": [9, 9, 9]}}],
+    "truth": [{"body": {"inertia": [9, 9, 9]}}],
+}
+
+
+def case(parts=None, links=(), **more):
+    return {
+        "model": model(links=links, **(parts or {"wheels": ARRAY})),
+        "duration": 3,
+        "step": 0.1,
+        "orbit": CIRCULAR,
+        "initial": {"attitude": {"roll": 0.2, "yaw": -0.1}, "rate": [0.001, -0.0005, 0.0008]},
+        "controller": PD,
+    } | more
+
+
+def cases():
+    scoring = {"settling_band": 0.2, "steady_window": 1}
+    yield case({"rw1": wheel([1, 0, 0]), "rw2": wheel([0, 1, 0])}, log_period=0.2, metrics=scoring)
+    yield case(integrator={"method": "rk4"})
+    yield case(initial={"rate": [3, 2, 1]})
+    for kind in ("wheel_triad", "nasa_standard", "wheel_pyramid", "wheel_tetrahedron"):
+        yield case({"a": {"type": kind, "motors": MOTOR | {"voltage": 12}, **WHEEL}})
+    yield case({"a": {"type": "wheel_triad", "inertia": 0.01}})
+    loose = {
+        "rw": {"type": "reaction_wheel", "axis": [1, 0, 0], **WHEEL},
+        "x_motor": {"type": "dc_motor", **MOTOR},
+        "x_supply": {"type": "dc_supply", "voltage": 12},
+        "x_spring": {"type": "spring", "stiffness": 0.1},
+        "x_gear": {"type": "gear", "ratio": 2},
+        "x_load": {"type": "inertia", "inertia": 0.01, "initial_speed": 1},
+        "x_drag": {"type": "friction", **FRICTION},
+        "geared": wheel([0, 1, 0], drive="external"),
+    }
+    links = [["rw.flange", "x_spring.a"], ["x_spring.b", "x_gear.a"], ["x_gear.b", "x_load.flange", "x_drag.flange"]]
+    links += [[f"geared.{port}", f"x_motor.{port}"] for port in ("flange", "demand")]
+    yield case(loose, links + [[f"x_motor.{pin}", f"x_supply.{pin}"] for pin in "pn"])
+    spin_up = drive(cmg1_rotor=5)
+    yield case({"a": {"type": "cmg_pyramid", **CMG}}, faults=spin_up)
+    yield case({"a": {"type": "cmg_roof", **CMG}}, faults=spin_up)
+    yield case(
+        {"a": PYRAMID | {"gimbal_drive": "servo", "gimbal_inertia": 0.02}},
+        controller="none",
+        initial={},
+        faults=drive(cmg1_gimbal=0.1),
+    )
+    axes = {"gimbal_axis": [0, 0, 1], "spin_axis": [0, 1, 0]}
+    yield case({"cmg1": {"type": "cmg", "initial_speed": 9, **CMG, **axes}}, faults=spin_up)
+    pair = {"type": "dual_wheel", "axis": [0, 1, 0], "gimbal_axis": [0, 0, 1], **DUAL}
+    yield case({"dw": pair}, faults=drive(dw_a_rotor=1))
+    triad = {"a": {"type": "dual_wheel_triad", "initial_angle": 0.05, **DUAL}}
+    yield case(triad, steering={"type": "dual_wheel"}, faults=drive(dwx_a_rotor=1, dwy_a_gimbal=1), duration=6)
+    kick = {"attitude": {"roll": 1.5}, "then": {"back": {"at": 0.3, "attitude": {"roll": 0.2, "yaw": -0.1}}}}
+    yield case(triad, steering={"type": "dual_wheel", "quiet_rate": 0.1}, target=kick)
+    yield case(triad, steering={"type": "dual_wheel", "park_angle": 0.04, "exclude": ["dwx_a_rotor", "dwx_b_rotor"]})
+    yield case(
+        environment={
+            "push": {"type": "external_torque", "torque": [0.01, 0, 0], "amplitude": [0, 0.01, 0]},
+            "air": {"type": "drag", "density": 1e-12, **BOX},
+            "light": {"type": "solar_pressure", **BOX},
+            "iron": {"type": "residual_dipole", "dipole": [1, 2, 3]},
+        }
+    )
+    elements = {"type": "elements", "semi_major_axis": 7e6, "eccentricity": 0.01}
+    for orbit in (CIRCULAR, elements, {"type": "tle", **TLE}):
+        yield case(orbit=orbit, target={"type": "sun"}, environment={"gravity": {"type": "gravity_gradient"}})
+    site = {"latitude": 0.1, "longitude": 0.1, "at": 1}
+    leg = {"at": 1, "rate": [0, 0.1, 0]}
+    for target in ({"rate": [0.1, 0, 0], "then": {"a": leg}}, "nadir", {"type": "ground", "sites": {"a": site}}):
+        yield case(target=target)
+    guess = {"initial_attitude": {"roll": 0.2}, "coast_above": 1.0}
+    on_sensors = {
+        "a": {"type": "bias", "sensor": "star", "bias": [0.01, 0, 0], "ramp": 1, **TIMING},
+        "b": {"type": "stuck", "sensor": "gyro", **TIMING},
+        "c": {"type": "dropout", "sensor": "field", **TIMING},
+    }
+    yield case(sensors=SENSORS, estimator={"type": "mekf", **guess}, faults=on_sensors)
+    halves = {name: SENSORS[name] | {"half_angle": 1.5707} for name in ("sun", "earth")}
+    yield case(sensors=SENSORS | halves, estimator="mekf")
+    for kind in ("degrade", "float", "lock"):
+        fault = {"type": kind, "joint": "rw1", "ramp": 1, **TIMING} | ({"offset": 0.1} if kind == "degrade" else {})
+        estimator = "iterative_learning" if kind == "degrade" else "adaptive"
+        yield case(faults={"f": fault}, fault_estimator=estimator)
+    gains = {"k": 0.1, "d": 0.5}
+    for law in (
+        PD,
+        PD | {"type": "feedback_linearisation"},
+        {"type": "euler_pd", "kp": 1, "kd": 5},
+        {"type": "sliding_mode", "slope": 0.1, "gain": 0.01, "boundary_layer": 0.1},
+        {"type": "cascade_saturation", "k": 0.05, "c": 0.5, "max_rate": 0.1},
+        {"type": "quaternion_regulator", **gains},
+        {"type": "variable_limiter", "acceleration": 0.01, "max_rate": 0.1, **gains},
+        {"type": "near_minimum_time", "max_rate": 0.1, "rate_gain": 1, **gains},
+    ):
+        yield case(controller=law | LIMITED, target={"attitude": {"pitch": 0.1}}, truth=OTHER_TEXT["truth"][0])
+    yield case(controller={"type": "near_minimum_time", **gains}, initial={"rate": [0.01, 0, 0]})
+    variable = {"cmgs": PYRAMID | {"rotor_drive": "torque"}, "rw": wheel([1, 1, 1], initial_speed=5)}
+    for kind in ("pseudoinverse", "gsr", "kkt", "vscmg"):
+        yield case(variable, steering={"type": kind, "null_motion": 0.1, "balance": 0.1}, controller=PD | {"kp": 0.01})
+    yield case({"cmgs": PYRAMID}, controller=PD | {"kp": 10})
+    coils = {"wheels": ARRAY, "coils": {"type": "magnetorquer_triad", "max_dipole": 100}}
+    coils["coil"] = {"type": "magnetorquer", "axis": [1, 1, 0], "max_dipole": 100}
+    for law in (
+        {"type": "b_dot", "damping": 0.1},
+        {"type": "momentum_dumping", "gain": 0.01},
+        {"type": "detumble_then_dump", "damping": 0.1, "gain": 0.01, "switch_below": 1e-4},
+        {"type": "detumble_then_dump", "damping": 0.1, "gain": 0.01, "switch_below": 1.0},
+    ):
+        yield case(coils, sensors={"field": "magnetometer"}, magnetic=law)
+
+
+def nested(kind, key):
+    return next((item for item in kind.model_fields[key].metadata if isinstance(item, Nested)), None)
+
+
+def identity(kind, key):
+    """Numbers are tried in every type that has them; a setting, which costs a new program, where it is declared."""
+    return kind if reader_of(kind, key) else next(
+        c for c in kind.__mro__ if key in vars(c).get("__annotations__", ())
+    ), key
+
+
+def declared(kind):
+    for key in kind.model_fields:
+        inner = nested(kind, key)
+        if (kind, key) in LABELS or key == "requirements":
+            continue
+        if not inner:
+            yield identity(kind, key)
+        elif "package" not in vars(inner.kind):
+            yield from declared(inner.kind)
+
+
+def leaves(section, path=()):
+    for key, value in section:
+        if not nested(type(section), key):
+            yield section, key, ".".join((*path, key))
+        elif isinstance(value, Spec):
+            yield from leaves(value, (*path, key))
+        elif value:
+            for name, inner in value.items():
+                yield from leaves(inner, (*path, key, name))
+
+
+def other_values(section, key):
+    value, annotation = getattr(section, key), type(section).model_fields[key].annotation
+    if isinstance(value, Quaternion):
+        return [{"roll": 0.3, "pitch": 0.2}]
+    if reader_of(section, key):
+        if value is None:
+            return []
+        numbers = np.array(plain(value))
+        nudge = np.eye(3).ravel() if numbers.size == 9 else np.arange(1, numbers.size + 1).reshape(numbers.shape)
+        return [
+            each.tolist() for each in (numbers * 0.9, numbers + 0.1 * nudge, numbers * 1e-3, numbers * 1e3, -numbers)
+        ]
+    if isinstance(value, bool):
+        return [not value]
+    if typing.get_origin(annotation) is typing.Literal:
+        return [each for each in typing.get_args(annotation) if each != value]
+    return [value + 1] if isinstance(value, int) else OTHER_TEXT[key]
+
+
+def output(data):
+    outcome = fused.run(load(data), compiled=False)
+    return outcome.table.columns, next(outcome.table.blocks()).tobytes(), outcome.metrics, outcome.joints
+
+
+def moves(data, before, path, value):
+    try:
+        return output(keys.replaced(data, path, value)) != before
+    except InputError:
+        return False
+
+
+def test_changing_any_parameter_moves_the_output():
+    kinds = [Settings, *(kind for family in catalogue.families().values() for kind in family.values())]
+    untried = {found for kind in kinds for found in declared(kind)}
+    assert len(untried) > 300
+    for given in cases():
+        scenario = load(given)
+        data = scenario.resolved()
+        before = output(data)
+        assert output(data) == before
+        for section, key, path in leaves(scenario.settings):
+            found = identity(type(section), key)
+            if found in untried and any(moves(data, before, path, value) for value in other_values(section, key)):
+                untried.remove(found)
+    assert not untried, ", ".join(sorted(f"{kind.__name__}.{key}" for kind, key in untried))
+
+
+def test_each_requirement_can_be_met_and_broken():
+    scenario = load("cubesat_day", {"duration": 10})
+    for name, _ in scenario.settings.requirements:
+        requirements = scenario.changed({"requirements": {name: 1}}).settings.requirements
+        assert sorted(requirements.unmet({name: value}) for value in (0.5, 2)) == [[], [name]]
