@@ -43,6 +43,7 @@ setup(
         "casadi>=3.7",
         "dask[distributed]",
         "numpy",
+        "orjson",
         "pint",
         "plotly>=6",
         "ppigrf",

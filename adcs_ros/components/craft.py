@@ -78,6 +78,11 @@ class Craft:
         return sorted(self.select("wheel") + self.select("gimbal", "velocity"))
 
     @property
+    def steerable_with_rotors(self) -> list[int]:
+        """Those, and the gimballed rotors that take a torque."""
+        return sorted(self.steerable + self.select("rotor", "effort"))
+
+    @property
     def idle(self) -> ca.SX:
         """The commands that ask for no torque."""
         return ca.vertcat(ca.SX(0, 1), *(joint.idle for joint in self.joints))

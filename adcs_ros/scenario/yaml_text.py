@@ -17,6 +17,7 @@ MAX_DEPTH = 32
 MAX_ALIASES = 1000
 MAX_VALUES = 50_000  # with aliases written out
 
+_UNIT_SIGNS = "°µ²³·"
 _TAG = "tag:yaml.org,2002:"
 _Base: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
@@ -92,19 +93,20 @@ def parse(text: str) -> Any:
 
 def _decode(raw: bytes) -> str:
     if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encodings = ["utf-32"]
+        encoding = "utf-32"
     elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
+        encoding = "utf-16"
     elif b"\0" in raw[:2]:
-        encodings = ["utf-16-be" if raw[0] == 0 else "utf-16-le"]
+        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    elif set(raw) - set(range(128)) <= set(_UNIT_SIGNS.encode("cp1252")):  # any other code page would be a guess
+        encoding = "cp1252"
     else:
-        encodings = ["utf-8-sig", "cp1252"]
-    for encoding in encodings:
-        try:
-            return raw.decode(encoding)
-        except UnicodeError:
-            continue
-    raise InputError("it is not text; save it as UTF-8")
+        encoding = "utf-8-sig"
+    try:
+        return raw.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise InputError(f"line {line} is not text in UTF-8; save the file as UTF-8") from None
 
 
 def _without_tabs(text: str) -> str:

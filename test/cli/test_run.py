@@ -94,7 +94,7 @@ def test_a_full_disk_leaves_the_old_results_whole(adcs, monkeypatch):
 
 @pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGTERM])
 def test_ctrl_c_while_writing_leaves_nothing_behind(tmp_path, sent):
-    command = [sys.executable, "-m", "adcs_ros", *QUICK, "--set", "duration=3000", "--out", tmp_path / "out"]
+    command = [sys.executable, "-m", "adcs_ros", *QUICK, "--set", "duration=6000", "--out", tmp_path / "out"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         deadline = time.monotonic() + 100
         while not list(tmp_path.glob("out/.partial-*/telemetry.csv")) and time.monotonic() < deadline:

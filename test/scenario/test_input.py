@@ -144,8 +144,12 @@ BOMB = "a0: &a0 [x, x, x, x, x, x, x, x, x]\n" + "".join(f"a{k + 1}: &a{k + 1} [
         ),
         ("", "needs at least `model` and `duration`"),
         (b"\x89PNG\r\n\x1a\n\0\0\x81\x8d", "not text"),
+        (
+            (PLAIN + "description: \u0421\u043f\u0443\u0442\u043d\u0438\u043a").encode("cp1251"),
+            "line 15 is not text in UTF-8",
+        ),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_limits_are_stated_when_they_are_passed(read, content, words):
     with pytest.raises(InputError, match=f"mine.yaml: .*{words}"):

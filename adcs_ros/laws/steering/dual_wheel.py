@@ -53,7 +53,7 @@ class DualWheelSteering(Allocation):
     bias_time: Value = scalar("s", "Time constant with which each pair regains its bias speed.", 30.0, above=0)
 
     def steered(self, craft: Craft) -> list[int]:
-        return sorted(craft.steerable + craft.select("rotor", "effort"))
+        return craft.steerable_with_rotors
 
     def check(self, craft: Craft, step: float) -> None:
         if not (craft.select("gimbal", "passive") and craft.select("rotor", "effort")):

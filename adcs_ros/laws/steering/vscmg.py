@@ -23,7 +23,7 @@ class Vscmg(Inverse):
     decay: Value = scalar("", "It falls as exp(-decay m^2) with the gimbals' singularity measure m.", 10.0, at_least=0)
 
     def steered(self, craft: Craft) -> list[int]:
-        return sorted(craft.steerable + craft.select("rotor", "effort"))
+        return craft.steerable_with_rotors
 
     def check(self, craft: Craft, step: float) -> None:
         if not (craft.select("rotor", "effort") and craft.select("gimbal", "velocity")):
