@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 import contextlib
 import importlib.util
 import os
@@ -36,6 +37,13 @@ def measure() -> list[tuple[str, str, str, bool]]:
         (SPEED, speed, SPEED_GOAL, free >= 0.6 * ring),
         (REAL_TIME, kept, REAL_TIME_GOAL, abs(pace - 1) < 0.01 and overran <= 0.01),
     ]
+
+
+def _fastest(marks: list[tuple[float, float]]) -> float:
+    """Turns a second over the best second, from wall times and counts. Other work on the machine only slows either."""
+    times = [wall for wall, _ in marks]
+    spans = ((first, bisect.bisect(times, first[0] + 1)) for first in marks)
+    return max((marks[k][1] - count) / (marks[k][0] - wall) for (wall, count), k in spans if k < len(marks))
 
 
 @contextlib.contextmanager
@@ -75,7 +83,7 @@ def _ring_node(namespace: str, place: int) -> None:
                 return
             turns.append(time.monotonic())
             if turns[-1] - turns[0] > WINDOW:
-                print((len(turns) - 1) / (turns[-1] - turns[0]))
+                print(_fastest([(wall, count) for count, wall in enumerate(turns)]))
                 sys.exit()
         publisher.publish(message)
 
@@ -128,11 +136,12 @@ def _graph(namespace: str) -> tuple[float, float, float]:
             spec.command() for spec in graph.describe("plant", shared, {"out": folder, "report": False}, namespace)
         ]
         stack.enter_context(_started(commands, env=os.environ | {"PATH": sysconfig.get_path("scripts")}))
-        wall, simulated, _ = window()
+        window()
+        free = _fastest([(wall, simulated / STEP) for wall, simulated, _ in seen[2:]])
         paced = rclpy.Parameter("rate", value=1.0).to_parameter_msg()
         executor.spin_until_future_complete(client.call_async(SetParameters.Request(parameters=[paced])), 10)
         paced_wall, paced_simulated, overruns = window()
-    return simulated / STEP / wall, paced_simulated / paced_wall, overruns / (paced_simulated / STEP)
+    return free, paced_simulated / paced_wall, overruns / (paced_simulated / STEP)
 
 
 if __name__ == "__main__":

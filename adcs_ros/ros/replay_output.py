@@ -74,7 +74,7 @@ def _write_page(found: Comparison, path: Path) -> None:
         for joint in driven:
             for field in fields:
                 if (name := f"{joint.name}.{field}") in table.columns and np.isfinite(table[name]).any():
-                    line = Series(name, t, table[name], dash=field != fields[0])
+                    line = Series(name, t, table[name], dash=field != fields[0], group=joint.name)
                     groups.setdefault((joint.kind, joint.command_unit), []).append(line)
         return [Panel(f"{kind} {title}", unit, lines) for (kind, unit), lines in groups.items()]
 
@@ -98,7 +98,11 @@ def _write_page(found: Comparison, path: Path) -> None:
         Panel("torque asked for", "N*m", axes("torque_command.")),
     ]
     commands = by_kind("command", "command", "recorded")
-    for title, panels in (("Fault estimates", estimates), ("Commands", commands), ("Motion", motion)):
+    for title, panels in (
+        ("Fault estimates", estimates),
+        ("Commands (recorded ones are dashed)", commands),
+        ("Motion", motion),
+    ):
         if panels:
             page.heading(title)
             page.figure(time_figure(panels))

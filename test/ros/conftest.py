@@ -55,13 +55,14 @@ class Bench:
     def until(self, condition, patience=60):
         from adcs_ros.ros.nodes import loop
 
-        end = time.monotonic() + patience
+        end, met = time.monotonic() + patience, [False]
 
         def stopped():
             assert time.monotonic() < end, "it never happened"
             for _ in range(4 * len(list(self.probe.subscriptions)) + 2 * len(list(self.probe.clients))):
                 self._executor.spin_once(0)
-            return condition()
+            met.append(met[-1] or condition())
+            return met[-1]
 
         while not stopped():
             if running := [node for node in self.nodes if not node.done]:

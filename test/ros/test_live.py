@@ -60,6 +60,7 @@ def test_pause_step_and_reset(bench):
     assert not readings
     for _ in range(3):
         assert bench.trigger("plant/step").success
+    bench.until(lambda: len(readings) >= 3 and len(clock) >= 3)
     bench.wait(0.2)
     assert sorted({stamp(message) for message in readings}) == [0, 10**8, 2 * 10**8]
     assert [message.clock.nanosec for message in clock] == [0, 10**8, 2 * 10**8]
@@ -140,6 +141,15 @@ def test_a_fault_that_needs_the_readings_gets_them(bench):
     assert table["cmg1_rotor.applied"][-1] == table["cmg1_rotor.velocity"][-1] != table["cmg1_rotor.command"][-1]
 
 
+def test_a_sensor_fault_is_injected_on_the_plant(bench):
+    plant = bench.start(cmgs(sensors={"gyro": "gyro"}), paused=True)["plant"]
+    began = run_until(bench, plant, 0.1)
+    assert bench.set("plant", "faults.off", "{type: bias, sensor: gyro, bias: [0.01, 0, 0]}").successful
+    run_until(bench, plant, began + 0.1)
+    table = plant.outcome().table
+    np.testing.assert_allclose(table["estimate.wx"] - table["wx"], 0.01 * (table["t"] > began), atol=1e-12)
+
+
 def test_a_bad_value_is_rejected_with_its_reason_and_changes_nothing(bench):
     scenario = cmgs(duration=1)
     plant = bench.start(scenario, paused=True)["plant"]
@@ -203,9 +213,9 @@ def test_a_poked_run_replays_exactly_from_its_bag(bench, adcs, tmp_path):
     ],
 )
 def test_diagnostics_tell_of_saturation_and_singularities(bench, scenario, changes, name, message):
-    bench.start(load(scenario, {key: yaml.safe_load(text) for key, text in changes.items()}), paused=True)
+    nodes = bench.start(load(scenario, {key: yaml.safe_load(text) for key, text in changes.items()}), paused=True)
     bench.trigger("plant/step")
-    bench.wait(0.1)
+    bench.until(lambda: nodes["plant"].progress)
     assert statuses(bench)[name].message == message
 
 

@@ -228,3 +228,33 @@ def test_the_mean_of_held_samples_is_the_mean_over_each_nanosecond(samples, star
     assert Series(stamps, values).mean(np.array([start]), np.array([start + length])) == pytest.approx(
         expected, abs=1e-9
     )
+
+
+def test_wrapped_gimbal_angles_and_samples_that_are_not_finite_raise_no_alarm(replay, tmp_path):
+    """One gimbal turns through half a turn at the rate that it is told."""
+    types, names = get_typestore(Stores.ROS2_JAZZY), load("kr1_cmg_roll").craft.names
+    rates, blank = np.array([0.5, 628.3] + [0.0, 628.3] * 3), np.zeros(9)
+
+    def make(name, *fields):
+        return types.types[name.replace("/", "/msg/")](*fields)
+
+    with Writer(tmp_path / "log", version=8) as writer:
+        kinds = {"/imu": "Imu", "/joint_states": "JointState", "/joint_commands": "JointState"}
+        links = [
+            writer.add_connection(name, f"sensor_msgs/msg/{kind}", typestore=types) for name, kind in kinds.items()
+        ]
+        for k, time in enumerate(range(10**9, 3 * 10**9, 17 * 10**6)):
+            head = make("std_msgs/Header", make("builtin_interfaces/Time", *divmod(time, 10**9)), "")
+            angles = np.angle(np.exp(1j * (2.2 + rates * time / 1e9))) * (np.nan if k % 7 == 3 else 1)
+            rate = make("geometry_msgs/Vector3", np.inf if k % 5 == 2 else 0.0, 0.0, 0.0)
+            level = make("geometry_msgs/Quaternion", 0.0, 0.0, 0.0, 1.0)
+            found = [make("sensor_msgs/Imu", head, level, blank, rate, blank, rate, blank)]
+            found += [
+                make("sensor_msgs/JointState", head, names, given, rates, blank[:0]) for given in (angles, blank[:0])
+            ]
+            for link, message in zip(links, found, strict=True):
+                writer.write(link, time, types.serialize_cdr(message, link.msgtype))
+    summary = replay("log", "--scenario", "kr1_cmg_roll", "--set", "fault_estimator=adaptive", "--no-report")
+    assert not summary["detected_at"] and not summary["gaps"]
+    times, angles = (column(tmp_path / "replayed", name) for name in ("t", "cmg1_gimbal.position"))
+    np.testing.assert_allclose(angles, 2.7 + 0.5 * times, atol=1e-9)

@@ -7,6 +7,8 @@ import sys
 import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import WrenchStamped
+from nav_msgs.msg import Odometry
 from rclpy.qos import qos_profile_sensor_data
 from ros_helpers import EXAMPLES, stamp, xyzw
 from scipy.spatial.transform import Rotation
@@ -113,3 +115,19 @@ def test_the_last_command_before_a_shutdown_is_safe(bench, commands, spawn):
     bench.until(lambda: process.poll() is not None and all(node.done for node in laws.values()))
     assert process.returncode == 0, process.output()
     assert is_safe(commands[-1])
+
+
+def test_a_torque_that_is_not_finite_makes_the_commands_safe(bench, commands):
+    bench.start(load(SCENARIO), "testbed", external=["controller"])
+    publisher, answer = bench.probe.create_publisher(WrenchStamped, "torque_command", 1), WrenchStamped()
+
+    def reply(state):
+        answer.header.stamp = state.header.stamp
+        publisher.publish(answer)
+
+    bench.probe.create_subscription(Odometry, "state_estimate", reply, 1)
+    answer.wrench.torque.x = 1e-3
+    until_driven(bench, commands)
+    answer.wrench.torque.x = float("nan")
+    until_safe(bench, commands)
+    assert np.isfinite([commands[-1].effort[0], commands[-1].velocity[2]]).all()

@@ -48,6 +48,7 @@ class Host(Node):
     """`role` is the node's place in the graph, whatever it has been renamed to."""
 
     live_options: ClassVar[tuple[str, ...]] = ()
+    glance = 0.1  # seconds
 
     def __init__(self, role: str, scenario: Scenario | None = None, **node_arguments: Any) -> None:
         super().__init__(

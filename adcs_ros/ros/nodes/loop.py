@@ -6,17 +6,17 @@ This loop waits only on the topics that a node needs next, passes messages as by
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
 from rclpy.impl.implementation_singleton import rclpy_implementation
 
-GLANCE = 0.02  # seconds between looks at services, parameters and signals
-
 
 class Polled(Protocol):
     done: bool
+    glance: float  # seconds between looks at its services, parameters and chores
     awaited: list[Any]  # the subscriptions whose next message should wake it
     background: list[Any]  # subscriptions that are served between ticks, by their callbacks
 
@@ -43,14 +43,14 @@ def spin(nodes: Sequence[Polled], stopped: Callable[[], bool]) -> None:
     """Until the first node is done."""
     handle = nodes[0].context.handle
     waits: dict[int, Any] = {}  # by their size
-    glanced = -GLANCE
+    glance, glanced = min(node.glance for node in nodes), -math.inf
     while not (nodes[0].done or stopped()):
-        if (now := time.monotonic()) - glanced >= GLANCE:
+        if (now := time.monotonic()) - glanced >= glance:
             glanced = now
             for node in nodes:
                 _serve(node)
                 node.attend(time.monotonic())
-        wake = min(glanced + GLANCE, *(node.poll(time.monotonic()) for node in nodes))
+        wake = min(glanced + glance, *(node.poll(time.monotonic()) for node in nodes))
         if (remaining := wake - time.monotonic()) <= 0:
             continue
         if not (awaited := [subscription for node in nodes for subscription in node.awaited]):

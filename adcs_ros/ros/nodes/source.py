@@ -36,7 +36,7 @@ class Source(Host, ABC):
 
     attitude: ClassVar[str] = "estimate.attitude"  # the signal that places the body in the views
     offered: ClassVar[tuple[str, ...]] = ("pause", "resume", "step", "reset")
-    resend_after = 0.5  # seconds
+    glance, resend_after = 0.02, 0.5  # seconds
 
     def __init__(self, role: str, scenario: Scenario | None = None, **node_arguments: Any) -> None:
         super().__init__(role, scenario, **node_arguments)
