@@ -33,6 +33,7 @@ class Joint:
     lag: Value = None  # of a velocity loop; None if it follows at once
     gimbal: str | None = None  # the joint that carries this one
     friction: Callable[[Value], Value] | None = None
+    curve: Callable[[Value, Value], Value] | None = None  # the effort that a command gives at a speed, if not itself
 
     @property
     def limit(self) -> Value:
@@ -59,7 +60,8 @@ class Joint:
 
     def bounds(self, position: Value, velocity: Value) -> tuple[Value, Value]:
         """The range of commands that the drive follows in this state."""
-        return self.effort_bounds(velocity) if self.mode == "effort" else self.velocity_bounds(position)
+        lower, upper = self.effort_bounds(velocity) if self.mode == "effort" else self.velocity_bounds(position)
+        return (self.curve(lower, velocity), self.curve(upper, velocity)) if self.curve else (lower, upper)
 
     def accepted(self, eq: Equations, position: Value, velocity: Value) -> ca.SX:
         """This joint's command, within its bounds."""

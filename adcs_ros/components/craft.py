@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
 import casadi as ca
 
@@ -36,6 +38,7 @@ class Craft:
         components: Mapping[str, Component],
         sensors: Mapping[str, Sensor] | None = None,
         followers: Mapping[str, tuple[str, int]] | None = None,
+        curves: Mapping[str, Any] | None = None,
     ) -> None:
         body = components[find_body(components)]
         assert isinstance(body, RigidBody)
@@ -51,7 +54,9 @@ class Craft:
             for joint in actuator.joints(name):
                 if joint.name in self.names:
                     raise InputError(f"two joints are named '{joint.name}'; rename a component", "components")
-                self.joints.append(joint)
+                self.joints.append(
+                    replace(joint, curve=curves[joint.name]) if curves and joint.name in curves else joint
+                )
                 self.owners.append(name)
 
     @property

@@ -19,6 +19,7 @@ def blueprint(scenario: Scenario) -> dict[str, Any]:
         "nominal": scenario.nominal.components,
         "plant": scenario.plant.components,
         "wiring": (scenario.plant.connections, scenario.plant.composite_ports),
+        "nominal_wiring": (scenario.nominal.connections, scenario.nominal.composite_ports),
         "sensors": settings.sensors,
         **{key: getattr(settings, key) for key in LAWS},
         # The joint of a fault is a mask of numbers, so that moving a fault does not recompile.

@@ -11,6 +11,7 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
+from adcs_ros.components.craft import Craft
 from adcs_ros.components.orbit.base import Orbit
 from adcs_ros.errors import InputError, located, suggest
 from adcs_ros.maths.linear import is_finite
@@ -19,6 +20,7 @@ from adcs_ros.scenario import Scenario
 from adcs_ros.schema.tree import Symbols, separate
 from adcs_ros.simulation.blueprint import blueprint
 from adcs_ros.simulation.columns import columns
+from adcs_ros.simulation.drives import drive_curves
 from adcs_ros.simulation.metrics import measure
 from adcs_ros.simulation.plant import STATE, Plant
 from adcs_ros.simulation.stages import Stages
@@ -53,8 +55,9 @@ class Program:
         bus.signals["parameters"] = numbers = symbols.vector()
         self.plant = plant = Plant(bus, sections["plant"], tree["wiring"], symbols.positive)
         self.check = plant.ode.checker(numbers)
-        stages = Stages(bus, sections, plant)
-        self.craft = stages.craft
+        curves = drive_curves(sections["nominal"], tree["nominal_wiring"], symbols.positive)
+        self.craft = Craft(sections["nominal"], sections["sensors"], plant.craft.followers, curves)
+        stages = Stages(bus, sections, plant, self.craft)
         self.stages: dict[str, list[Step]] = {name: getattr(stages, name)() for name in CHAIN[:5]}
         both = self.stages["controller"]  # the graph hosts its two halves in different nodes
         split = 1 + next(k for k, step in enumerate(both) if "target.attitude" in step.assigns)
@@ -151,4 +154,12 @@ def prepare(scenario: Scenario) -> tuple[Program, np.ndarray]:
         for reader in shelf[0].bus.needs.values():
             with located("orbit", scenario.file):
                 raise InputError(f"'{reader}' needs one; add it, as orbit: {{type: circular, altitude: 500 km}}")
+    for name, limit in scenario.settings.requirements:
+        if limit is not None and f"metric.{name}" not in shelf[0].slots:
+            lack = "supply; give its wheels `motors`" if "electrical" in name else "steered actuator; add some"
+            raise InputError(
+                f"it cannot be judged, as the model has no {lack}, or remove this",
+                f"requirements.{name}",
+                scenario.file,
+            )
     return shelf[0], np.array(numbers)

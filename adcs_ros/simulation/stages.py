@@ -25,7 +25,8 @@ from adcs_ros.components.sensors.star_tracker import StarTracker
 from adcs_ros.errors import InputError, located
 from adcs_ros.laws.base import Readings, State, Target
 from adcs_ros.laws.control.base import NoControl
-from adcs_ros.laws.faults.base import JointFault, SensorFault
+from adcs_ros.laws.faults.base import Fault, JointFault, SensorFault
+from adcs_ros.laws.faults.joints import inject
 from adcs_ros.maths.linear import is_finite
 from adcs_ros.sampled import Bus, Step, Tick
 from adcs_ros.simulation.plant import JOINT_FIELDS, Plant
@@ -34,9 +35,9 @@ from adcs_ros.simulation.plant import JOINT_FIELDS, Plant
 class Stages:
     """Writes the stages from a blueprint whose numbers are symbols."""
 
-    def __init__(self, bus: Bus, sections: Mapping[str, Any], plant: Plant) -> None:
+    def __init__(self, bus: Bus, sections: Mapping[str, Any], plant: Plant, craft: Craft) -> None:
         self._bus, self._sections, self._plant = bus, sections, plant
-        self.craft = Craft(sections["nominal"], sections["sensors"], plant.craft.followers)
+        self.craft = craft
         self._count = len(self.craft.joints)
 
     def sense(self) -> list[Step]:
@@ -49,8 +50,8 @@ class Stages:
             with self._block(f"sensors.{name}") as tick:
                 value, sees = sensor.measure(tick, attitude, rate)
                 sampled = ca.SX(ca.logic_and(sensor.due(tick), sees))
-                for key, fault in self._sections["faults"].items():
-                    if isinstance(fault, SensorFault) and fault.sensor == name:
+                for key, fault in self._faults(SensorFault):
+                    if fault.sensor == name:
                         value, sampled = fault.faulty(tick.part(key), sensor, value, sampled)
                 if isinstance(sensor, Gyro | StarTracker):
                     held = tick.remember("held", ca.if_else(sampled, value, tick.memory("held", value)))
@@ -109,12 +110,15 @@ class Stages:
     def faults(self) -> list[Step]:
         commands = self._bus.signal("command", self._count)
         with self._block("faults") as tick:
-            for name, fault in self._sections["faults"].items():
-                if isinstance(fault, JointFault):
-                    faulty = fault.faulty(tick.part(name), self.craft.joints, commands, self._joints()[1])
-                    share = fault.strength(tick) * self._sections["masks"][name]
-                    commands = (1 - share) * commands + share * faulty
-            return tick.steps({"applied": commands})
+            faults = [
+                (tick.part(name), fault, self._sections["masks"][name]) for name, fault in self._faults(JointFault)
+            ]
+            return tick.steps({"applied": inject(faults, self.craft.joints, commands, self._joints()[1])})
+
+    def _faults(self, kind: type[Fault]) -> list[tuple[str, Any]]:
+        """In the order in which they act, which is not that of the file."""
+        found = [(name, fault) for name, fault in self._sections["faults"].items() if isinstance(fault, kind)]
+        return sorted(found, key=lambda entry: entry[1].rank)
 
     @contextlib.contextmanager
     def _block(self, key: str) -> Iterator[Tick]:

@@ -43,6 +43,25 @@ def test_a_floating_wheel_gives_nothing_and_a_locked_one_keeps_its_torque():
     assert (result["rw2.effort"][30:] == result["rw2.command"][30]).all()
 
 
+def test_the_order_of_faults_in_the_file_does_not_matter():
+    faults = {
+        "a": {"type": "float", "joint": "rw1", "at": 6},
+        "b": {"type": "lock", "joint": "rw1", "at": 4},
+        "c": {"joint": "rw1", "offset": 0.002},
+        "d": {"joint": "rw1", "effectiveness": 0.5},
+    }
+    for result in (wheels(**faults), wheels(**dict(reversed(faults.items())))):
+        degraded = 0.5 * result["rw1.command"] + 0.002
+        assert result["rw1.applied"] == pytest.approx([*degraded[:40], *[degraded[40]] * 20, *[0] * 21], abs=1e-15)
+
+
+def test_a_weak_supply_that_the_model_does_not_know_of_is_a_fault():
+    motors = {"torque_constant": 0.02, "resistance": 4, "voltage": 8}
+    changes = {"duration": 2, "parameters.wheels.motors": motors, "fault_estimator": "adaptive"}
+    assert flagged(run("kr1_rw_roll", changes)) == {}
+    assert "rw1" in flagged(run("kr1_rw_roll", changes | {"truth.wheels_supply.voltage": 2}))
+
+
 def test_a_locked_gimbal_stands_still_and_a_weak_rotor_slows():
     faults = {
         "a": {"type": "lock", "joint": "cmg1_gimbal", "at": 0.5},
@@ -136,6 +155,10 @@ def test_no_healthy_shipped_scenario_raises_an_alarm(name):
     "array",
     [
         {"type": "wheel_pyramid", "inertia": 0.002, "max_torque": 0.05, "max_speed": 80, "friction": {"coulomb": 2e-3}},
+        {"type": "wheel_pyramid", "inertia": 0.002, "max_torque": 0.05}
+        | {"motors": {"torque_constant": 0.02, "resistance": 4, "voltage": 8}},
+        {"type": "cmg_pyramid", "momentum": 4, "max_gimbal_rate": 0.3}
+        | {"gimbal_drive": "servo", "gimbal_inertia": 0.001, "gimbal_lag": 0.3},
         {"type": "cmg_pyramid", "momentum": 1, "max_gimbal_rate": 0.3, "max_gimbal_angle": 0.6},
         {"type": "cmg_roof", "momentum": 1, "max_gimbal_rate": 0.5, "max_gimbal_angle": 0.6}
         | {"gimbal_drive": "servo", "gimbal_inertia": 0.05, "max_gimbal_torque": 0.1},

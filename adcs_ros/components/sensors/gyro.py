@@ -17,7 +17,9 @@ class Gyro(Sensor):
     type_name: ClassVar[str] = "gyro"
     unit: ClassVar[str] = "rad/s"
 
-    noise: Value = scalar("rad/s", "RMS noise of one sample, on each axis.", 0.0, at_least=0)
+    noise: Value = scalar(
+        "rad/s", "RMS noise of one sample, on each axis: the angle random walk over sqrt(period).", 0.0, at_least=0
+    )
     bias: Value = vector("rad/s", "Bias at the start.", (0, 0, 0))
     bias_walk: Value = scalar(
         "rad/s", "RMS drift of the bias in one second; it grows as the root of time.", 0.0, at_least=0

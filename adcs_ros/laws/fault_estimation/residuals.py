@@ -35,15 +35,20 @@ def residual(tick: Tick, craft: Craft, readings: Readings, index: int) -> ca.SX 
         turned = position - earlier[0]
         seen = ca.atan2(ca.sin(turned), ca.cos(turned)) / tick.dt  # an encoder may wrap
     else:
-        seen, healthy = velocity, _lagging(tick, joint, healthy, velocity, along if joint.kind == "gimbal" else 0)
+        assisting, carried = (along, ca.dot(joint.axis, readings.rate)) if joint.kind == "gimbal" else (0, along)
+        seen, healthy = velocity, _lagging(tick, joint, healthy, velocity, assisting, carried)
     return ca.if_else(tick.first, 0, seen - clip(seen, ca.mmin(healthy), ca.mmax(healthy)))
 
 
-def _lagging(tick: Tick, joint: Joint, command: ca.SX, velocity: ca.SX, assisting: Value) -> ca.SX:
-    """The speed of a healthy velocity loop, run beside the real one from the first reading."""
-    speed = tick.memory("model", ca.SX.zeros(command.shape))
-    change = (command - speed) * (1 - ca.exp(-tick.dt / joint.lag))
+def _lagging(tick: Tick, joint: Joint, command: ca.SX, velocity: ca.SX, assisting: Value, carried: ca.SX) -> ca.SX:
+    """The speed of a healthy velocity loop, run beside the real one from the first reading.
+
+    `assisting` is the gyroscopic torque on it, and `carried` the body's rate about its axis, which jolts it.
+    """
+    speed, jolt = tick.memory("model", ca.SX.zeros(command.shape)), carried - tick.previous("carried", carried)
+    gain = 1 - ca.exp(-tick.dt / joint.lag)
+    driven = (command - speed) * gain + jolt * (1 - gain * joint.lag / tick.dt)
     if joint.max_effort is not None:
         reach = tick.dt / joint.inertia
-        change = clip(change, (assisting - joint.max_effort) * reach, (assisting + joint.max_effort) * reach)
-    return tick.remember("model", ca.if_else(tick.first, velocity, speed + change))
+        driven = clip(driven, (assisting - joint.max_effort) * reach, (assisting + joint.max_effort) * reach)
+    return tick.remember("model", ca.if_else(tick.first, velocity, speed + driven - jolt))

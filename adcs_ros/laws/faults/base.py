@@ -19,10 +19,11 @@ from adcs_ros.schema import Value, scalar, setting
 
 
 class Fault(Law):
-    """A fault's timing. Several on one joint or sensor act in the order that they are listed."""
+    """A fault's timing."""
 
     package: ClassVar[str] = "adcs_ros.laws.faults"
     default_type: ClassVar[str] = "degrade"
+    rank: ClassVar[int] = 0  # of several on one joint or sensor, the higher acts later, and so wins
 
     at: Value = scalar("s", "Onset.", 0.0, at_least=0)
     until: Value = scalar("s", "End; default: never.", None, above=0)

@@ -34,13 +34,14 @@ class Degrade(JointFault):
         return ["this fault changes nothing; give it an effectiveness, an offset or a type"] if harmless else []
 
     def faulty(self, tick: Tick, joints: list[Joint], command: ca.SX, velocity: ca.SX) -> ca.SX:
-        return self.effectiveness * command + self.offset
+        return self.effectiveness * command  # `inject` adds the offset
 
 
 class Float(JointFault):
     """The drive gives nothing: a wheel or rotor coasts, and a rate-driven gimbal stands still."""
 
     type_name: ClassVar[str] = "float"
+    rank: ClassVar[int] = 2
 
     def faulty(self, tick: Tick, joints: list[Joint], command: ca.SX, velocity: ca.SX) -> ca.SX:
         coasting = [joint.kind == "rotor" and joint.mode == "velocity" for joint in joints]
@@ -51,7 +52,26 @@ class Lock(JointFault):
     """Lock in place: a rate-driven gimbal stops at its angle; any other joint keeps the command it had at onset."""
 
     type_name: ClassVar[str] = "lock"
+    rank: ClassVar[int] = 1
 
     def faulty(self, tick: Tick, joints: list[Joint], command: ca.SX, velocity: ca.SX) -> ca.SX:
         stops = [joint.kind == "gimbal" and joint.mode == "velocity" for joint in joints]
         return self.frozen(tick, command) * (1 - ca.DM(stops))
+
+
+def inject(
+    faults: list[tuple[Tick, JointFault, ca.SX]], joints: list[Joint], commands: ca.SX, velocity: ca.SX
+) -> ca.SX:
+    """The commands after faults, each with its sheet and the mask of its joint, in order of rank.
+
+    Effectivenesses multiply and offsets add, so the order of the file does not matter.
+    """
+    offset = ca.SX.zeros(len(joints))
+    for tick, fault, mask in faults:
+        share = fault.strength(tick) * mask
+        if isinstance(fault, Degrade):
+            offset += share * fault.offset
+        else:
+            commands, offset = commands + offset, ca.SX.zeros(len(joints))
+        commands = (1 - share) * commands + share * fault.faulty(tick, joints, commands, velocity)
+    return commands + offset

@@ -34,6 +34,7 @@ class Stuck(SensorFault):
     """The sensor keeps sending the value that it had at onset."""
 
     type_name: ClassVar[str] = "stuck"
+    rank: ClassVar[int] = 1
 
     def faulty(self, tick: Tick, sensor: Sensor, value: ca.SX, sampled: ca.SX) -> tuple[ca.SX, ca.SX]:
         return ca.if_else(self.active(tick), self.frozen(tick, value), value), sampled
