@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import Any
 
 import casadi as ca
@@ -59,16 +58,3 @@ def check_inertia(craft: Craft, key: str) -> None:
             "or lower theirs",
             key,
         )
-
-
-def reach_cautions(craft: Craft) -> Iterator[str]:
-    """A warning if no setting of the joints gives torque about some axis."""
-    directions: list[Any] = []
-    for joint in (craft.joints[k] for k in craft.steerable):
-        axis = np.array(joint.axis)
-        directions += [axis] if joint.kind == "wheel" else list(np.eye(3) - np.outer(axis, axis))
-    if directions:
-        sizes, axes = np.linalg.eigh(np.transpose(directions) @ np.array(directions))
-        if sizes[0] < 1e-10:
-            lost = ", ".join(f"{part + 0.0:.2g}" for part in np.round(axes[:, 0] * np.sign(axes[:, 0].sum() or 1), 6))
-            yield f"model: the actuators cannot reach all three axes; there is no torque about [{lost}]"

@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from adcs_ros.components.craft import Craft
-from adcs_ros.errors import InputError, located
+from adcs_ros.errors import InputError, located, unknown_key
 from adcs_ros.laws.base import Law
 from adcs_ros.scenario import assembly, files, keys, yaml_text
+from adcs_ros.scenario.doubts import doubts
 from adcs_ros.scenario.model_file import ModelFile
 from adcs_ros.scenario.settings import FORMAT_VERSION, Settings
 from adcs_ros.schema import tree
@@ -27,6 +28,10 @@ class Scenario:
             version = self.data.get("format_version")
             if isinstance(version, int) and version > FORMAT_VERSION:
                 raise InputError("it was written by a newer adcs_ros; upgrade to open it", "format_version")
+            if "components" in self.data and "model" not in self.data:
+                raise InputError(
+                    "this is a model, not a scenario; write a scenario with `model: THIS_FILE` and a `duration`"
+                )
             self.settings = Settings.parse(self.data)
             self.nominal, self.plant = assembly.assemble(self.settings)
             self.craft = Craft(self.nominal.components, self.settings.sensors)
@@ -46,7 +51,7 @@ class Scenario:
     @functools.cached_property
     def warnings(self) -> list[str]:
         """What is allowed but doubtful, each led by its key."""
-        found = [*tree.cautions(self.settings), *assembly.reach_cautions(self.craft)]
+        found = [*tree.cautions(self.settings), *doubts(self.settings, self.craft)]
         # A changed part is judged as it ends up, not as the model file had it.
         changed = {name for _, name in self.plant.changed} & self.plant.components.keys()
         found = [text for text in found if text.partition(":")[0].removeprefix("model.components.") not in changed]
@@ -97,6 +102,8 @@ def load(source: str | os.PathLike[str] | Mapping[str, Any], changes: Mapping[st
 def _scenario(data: dict[str, Any], changes: Mapping[str, Any], file: str, model_file: str) -> Scenario:
     with located(file=file):
         for key, value in changes.items():
+            if (head := str(key).partition(".")[0]) not in Settings.model_fields:
+                raise unknown_key(head, "", Settings.model_fields)
             data, model_file = _with_model(keys.replaced(data, key, value), Path(), model_file)
     return Scenario(data, file, model_file)
 

@@ -110,12 +110,3 @@ class Settings(Spec):
             raise InputError(
                 "it needs an orbit; add one, as orbit: {type: circular, altitude: 500 km}", "initial.frame"
             )
-
-    def cautions(self) -> list[str]:
-        end = self.ticks * self.step
-        found = [
-            f"faults.{name}: it starts after the run ends" for name, fault in self.faults.items() if fault.at > end
-        ]
-        if not math.isclose(end, self.duration):
-            found.append(f"duration: it is no multiple of step, so the run ends at {end:g} s")
-        return found

@@ -167,14 +167,17 @@ def _check_node(node: yaml.Node) -> None:
             with located(key.value):
                 _check_node(value)
     elif isinstance(node, yaml.SequenceNode):
-        # [0,5, 1] may be two numbers or three. Lists with no spaces, or spaced in rows, are not in doubt.
-        joins = "".join("," if _touch(*pair) else " " for pair in pairwise(node.value))
-        if "," in joins and " " in joins and ",," not in joins:
+        # [0,5, 1] may be two numbers or three. Lists with points, no spaces, or rows are not in doubt.
+        joins = "".join(_join(*pair) for pair in pairwise(node.value))
+        points = any("." in item.value for item in node.value if isinstance(item, yaml.ScalarNode))
+        if "," in joins and " " in joins and ",," not in joins and not points:
             raise InputError("this list seems to have decimal commas; write points, and a space after each comma")
         for item in node.value:
             _check_node(item)
 
 
-def _touch(left: yaml.Node, right: yaml.Node) -> bool:
-    digits = left.tag == _TAG + "int" and isinstance(right.value, str) and re.match(r"\d+(?![\d.])", right.value)
-    return bool(digits) and left.end_mark.index + 1 == right.start_mark.index
+def _join(left: yaml.Node, right: yaml.Node) -> str:
+    """A space if there is one between two items, a comma if they could be one number, and otherwise a bar."""
+    if left.end_mark.index + 1 < right.start_mark.index:
+        return " "
+    return "," if left.tag == _TAG + "int" and isinstance(right.value, str) and right.value[:1].isdigit() else "|"

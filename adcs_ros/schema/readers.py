@@ -11,7 +11,7 @@ import numpy as np
 
 from adcs_ros.errors import InputError, located, unknown_key
 from adcs_ros.maths.conventions import SEQUENCES, from_euler
-from adcs_ros.schema.units import looks_like_degrees, split, to_si
+from adcs_ros.schema.units import looks_like_degrees, require_own_units, split, to_si
 
 EULER_KEYS = ("roll", "pitch", "yaw")
 
@@ -75,6 +75,7 @@ class VectorReader(Reader):
         if not value or (self.size is not None and len(value) != self.size):
             hint = "; if those are decimal commas, write points" if len(value) > (self.size or 0) else ""
             raise InputError(f"expected {self.shape()}, found {len(value)}{hint}")
+        require_own_units(value, self.unit)
         return tuple(Reader.read(self, item) for item in value)
 
     def shape(self) -> str:
@@ -99,6 +100,7 @@ class AnyUnitReader(Reader):
             return self._one(value)
         if not isinstance(value, list | tuple) or len(value) != self.size:
             raise InputError(f"expected {self.shape()} in brackets, not {value!r:.60}")
+        require_own_units(value)
         return tuple(map(self._one, value))
 
     def _one(self, value: Any) -> float:
@@ -143,7 +145,10 @@ class InertiaReader(Reader):
                 raise InputError("a nested inertia needs three rows of three numbers")
             value = [item for row in value for item in row]
         if not isinstance(value, list | tuple) or len(value) not in (3, 9):
-            raise InputError(f"expected {self.shape()}, with points for decimals, not {value!r:.80}")
+            raise InputError(
+                f"expected {self.shape()}, with commas between numbers and points for decimals, not {value!r:.80}"
+            )
+        require_own_units(value, self.unit)
         items = [float(to_si(item, self.unit)) for item in value]
         matrix = np.diag(items) if len(items) == 3 else np.reshape(items, (3, 3))
         if np.abs(matrix - matrix.T).max() > 1e-9 * np.abs(matrix).max():
@@ -169,6 +174,8 @@ class AttitudeReader(Reader):
             raise InputError(f"expected {self.shape()}; a bare list would leave the order in doubt")
         known = ("quaternion_xyzw", *EULER_KEYS, "sequence")
         for key in value:
+            if key not in known and "quat" in str(key):
+                raise InputError("unknown key; write quaternion_xyzw, and put the scalar part last", str(key))
             if key not in known:
                 raise unknown_key(key, value[key], known)
         return self._quaternion(value) if "quaternion_xyzw" in value else self._euler(value)

@@ -140,4 +140,6 @@ def _explain(kind: type[Spec], error: ValidationError) -> InputError:
         return InputError("this key is required; add it" + (f" ({meaning.rstrip('.')})" if meaning else ""), key)
     if cause:
         return InputError(str(cause), key)
+    if mend := {"tuple_type": "a list; put it in brackets", "string_type": "text; put it in quotes"}.get(first["type"]):
+        return InputError(f"{first['input']!r:.60} is not {mend}", key)
     return InputError(f"{first['msg'].replace('Input should', 'it should')}, not {first['input']!r:.60}", key)

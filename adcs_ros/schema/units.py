@@ -6,6 +6,7 @@ import functools
 import math
 import numbers
 import re
+from collections.abc import Sequence
 from typing import Any
 
 from adcs_ros.errors import InputError
@@ -31,6 +32,9 @@ _SPELLINGS: list[tuple[str, Any]] = [
     (r"\b([mµμu]?N)ms\b", r"\1*m*s"),
     (r"\b([mµμu]?N)m\b", r"\1*m"),
     (r"[·⋅×]|(?<=[A-Za-z])\.(?=[A-Za-z])", "*"),
+    (r"(?<=[A-Za-z])-(?=[A-Za-z])", "*"),
+    (r"\brevs?\b", "revolution"),
+    (r"\b(k?g)(c?m)(?=\^?2|²)", r"\1*\2"),
     (r"\*\*", "^"),
     (r"²|(?<=[ms])2\b", "^2"),
     (r"³", "^3"),
@@ -48,6 +52,19 @@ def to_si(value: object, unit: str) -> float:
     if not math.isfinite(result):
         raise InputError(f"{value!r} is not a finite number; give one, or leave the key out")
     return result
+
+
+def require_own_units(items: Sequence[object], unit: str | None = None) -> None:
+    """Refuse [1, 2, 3 deg], whose unit was likely meant for all. Zeros, and `unit` itself, leave no doubt."""
+    numeric = [
+        item for item in items if type(item) in (int, float) or (isinstance(item, str) and _NUMBER.fullmatch(item))
+    ]
+    parts = [split(item) for item in numeric]
+    typed = [each for _, each in parts if each and (unit is None or factor(each, unit) != 1)]
+    for number in (number for number, each in parts if typed and number and not each):
+        raise InputError(
+            f"{number:g} has no unit, and others in the list do; give each its own, as '{number:g} {typed[-1]}'"
+        )
 
 
 def split(value: object) -> tuple[float, str]:
@@ -83,11 +100,17 @@ def factor(typed: str, unit: str) -> float:
             raise ValueError(spelt)
         given = registry().Quantity(1.0, spelt)
     except Exception:  # pint's parser raises anything from AssertionError to TokenError
+        if re.match(r"[-+]?\.?\d", typed) and not typed.startswith("1/"):
+            wanted = "put commas between the numbers of a list"
         raise InputError(f"'{typed[:40]}' is not a known unit; {wanted}") from None
     # To pint an angle is a pure number, so 10 Hz would pass for 10 rad/s and 5 deg for a ratio.
     has_angle = "radian" in str(given.to_root_units().units)
     angle_fits = has_angle if unit in ANGULAR else not (has_angle and not unit)
     if not (given.is_compatible_with(unit or "dimensionless") and angle_fits):
+        if spelt.endswith("Hz"):
+            wanted = {"s": "give the period, which is one over that", "rad/s": "write rev/s for cycles a second"}.get(
+                unit, wanted
+            )
         raise InputError(f"'{typed}' has the wrong dimension; {wanted}")
     return float(given.to(unit or "dimensionless").magnitude)
 

@@ -47,6 +47,9 @@ def test_set_takes_yaml_and_requirements_are_judged(adcs):
     [
         (["run", "kr1_cmg_rol"], "did you mean 'kr1_cmg_roll'"),
         ([*QUICK, "--set", "controller.kk=1"], "kr1_cmg_roll.yaml: controller.kk: unknown key"),
+        ([*QUICK, "--set", "fault=null"], "did you mean 'faults'"),
+        ([*QUICK, "--set", "requirements.electrical_energy=1"], "the model has no supply"),
+        (["sweep", "kr1_rw_roll", "--vary", "controller.max_torque=10,20mNm"], "10 has no unit"),
         ([*QUICK, "--set", "duration"], "is not KEY=VALUE"),
         ([*QUICK, "--set", "duration=[1"], "--set: duration: line"),
         ([*QUICK, "--set", "model.connections=[]"], "kr1_cmg.yaml: connections: nothing holds"),

@@ -56,6 +56,8 @@ def read(tmp_path):
         PLAIN.replace("[0.0, 0.5, 1.0]", "[0, 0.5, 1]"),
         PLAIN.replace("60 deg", "60°").replace(" rpm", " RPM"),
         PLAIN.replace("60 deg", "60deg"),
+        PLAIN.replace("[0.0, 0.5, 1.0]", "[0,0.5,1]").replace("[3.0, 5.0, 4.0]", "[3,5,4.0]"),
+        PLAIN.replace("[3.0, 5.0, 4.0]", "[3, 5, 4 kg-m^2]").replace("rpm", "rev/min"),
         PLAIN + "faults: []\n",
         PLAIN + "faults:\n",
         PLAIN.replace("[3.0, 5.0, 4.0]", "[[3, 0, 0], [0, 5, 0], [0, 0, 4]]"),
@@ -65,7 +67,7 @@ def read(tmp_path):
         "/**:\n  ros__parameters:\n    use_sim_time: true\n" + INDENTED,
         f"plant:\n  ros__parameters:\n{HEAD}/sat/controller:\n  ros__parameters:\n    controller:{CONTROLLER}",
     ],
-    ids=range(18),
+    ids=range(20),
 )
 def test_variants_give_the_same_scenario(read, content):
     assert read(content).resolved() == read(PLAIN).resolved()
@@ -94,6 +96,11 @@ def test_a_rounded_quaternion_is_normalised(read):
         ("0.00001", ".nan", "controller.kp: nan is not a finite number"),
         ("[0.0, 0.5, 1.0]", "[0,5, 1]", "controller.kd: this list seems to have decimal commas"),
         ("[0.0, 0.5, 1.0]", "[1, 2]", "controller.kd: expected 1 or 3 numbers, found 2"),
+        ("target:", "initial: {rate: [1, 0, 3 deg/s]}\ntarget:", "initial.rate: 1 has no unit, and others"),
+        ("target:", "step: 100 Hz\ntarget:", "step: .*give the period"),
+        ("target:", "steering: {exclude: rw1}\ntarget:", "steering.exclude: 'rw1' is not a list"),
+        ("roll: 60 deg", "quaternion_wxyz: [1, 0, 0, 0]", "put the scalar part last"),
+        ("model: kr1_rw", "components: {}", "this is a model, not a scenario"),
         ("60 deg", "60,5 deg", "target.attitude.5 deg: .*decimal comma"),
         ("[3.0, 5.0, 4.0]", "[3, 1, 0, 0, 5, 0, 0, 0, 4]", "parameters.body.inertia: the inertia is not symmetric"),
         ("[3.0, 5.0, 4.0]", "[3, -5, 4]", "parameters.body.inertia: the inertia is not positive definite"),
@@ -166,6 +173,11 @@ def test_limits_are_stated_when_they_are_passed(read, content, words):
         ({"parameters.cmgs.max_gimbal_rate": 30}, "parameters.cmgs.max_gimbal_rate: has no unit"),
         ({"model": model(a=wheel([1, 0, 0]), b=wheel([1, 1, 0]))}, "no torque about [0, 0, 1]"),
         ({"truth.body.inertia": [1, 1, 3]}, "triangle inequality"),
+        ({"model": "kr1_rw", "steering.exclude": ["rw1", "rw4"]}, "no torque about [1, 0, 0]"),
+        ({"steering.isolate": True}, "without a fault estimator"),
+        ({"target.then.a": {"at": 99}}, "target.then.a: it starts after the run ends"),
+        ({"sensors.g": {"type": "gyro", "period": 0.001}}, "shorter than `step`"),
+        ({"faults.f": {"joint": "cmg1_gimbal", "offset": 1, "at": 1.001, "until": 1.009}}, "between two ticks"),
         ({"faults.f": {"joint": "cmg1_gimbal", "effectiveness": 0, "at": 99}}, "starts after the run ends"),
     ],
 )

@@ -32,6 +32,9 @@ def test_the_table_of_everyday_units_agrees_with_pint():
         ("5 g*cm²", "kg*m^2", 5e-7),
         ("3 kg m2", "kg*m^2", 3),
         ("50 %", "", 0.5),
+        ("2 kgm2", "kg*m^2", 2),
+        ("20 mN-m-s", "N*m*s", 0.02),
+        ("1 rev/s", "rad/s", 2 * math.pi),
         ("50 nT", "T", 5e-8),
     ],
 )

@@ -11,7 +11,7 @@ import numpy as np
 
 from adcs_ros.errors import InputError, located
 from adcs_ros.scenario import yaml_text
-from adcs_ros.schema.units import factor, split, to_si
+from adcs_ros.schema.units import factor, require_own_units, split, to_si
 from adcs_ros.studies.campaigns.grid.plan import MAX_CASES, Axis, Option, portable
 from adcs_ros.studies.campaigns.plan import check_count
 
@@ -26,6 +26,7 @@ def key_axis(key: str, values: Any, beside: Path = Path()) -> Axis:
             values = _range(*match.groups()) if (match := _RANGE.fullmatch(values)) else _listed(values)
         if not isinstance(values, list) or not values:
             raise InputError(f"expected values, as [1, 2, 5]; or {_FORM}")
+        require_own_units(values)
     return Axis(key, [Option(_label(value), portable({key: value}, beside)) for value in values])
 
 

@@ -1,0 +1,60 @@
+"""Settings that are valid, but are unlikely to do what was meant."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from adcs_ros.components.craft import Craft
+from adcs_ros.laws.fault_estimation.base import NoFaultEstimator
+from adcs_ros.laws.steering.base import Allocation
+from adcs_ros.sampled.tick import SLACK
+from adcs_ros.scenario.settings import Settings
+
+
+def doubts(settings: Settings, craft: Craft) -> Iterator[str]:
+    """Warnings that rest on more than one section, each led by its key."""
+    yield from _timing(settings)
+    steering = settings.steering
+    if isinstance(steering, Allocation) and steering.isolate and isinstance(settings.fault_estimator, NoFaultEstimator):
+        yield "steering.isolate: nothing is ever flagged without a fault estimator; add fault_estimator: adaptive"
+    yield from _reach(craft, steering.exclude if isinstance(steering, Allocation) else ())
+
+
+def _timing(settings: Settings) -> Iterator[str]:
+    step, end = settings.step, settings.ticks * settings.step
+    if not math.isclose(end, settings.duration):
+        yield f"duration: it is no multiple of step, so the run ends at {end:g} s"
+    timed = {"faults": settings.faults} | {
+        f"target.{key}": getattr(settings.target, key, {}) for key in ("then", "sites")
+    }
+    for key, entries in timed.items():
+        for name, entry in entries.items():
+            if getattr(entry, "at", 0) > end + SLACK:
+                yield f"{key}.{name}: it starts after the run ends"
+    for name, fault in settings.faults.items():
+        if (
+            fault.until is not None
+            and fault.at <= end
+            and math.ceil((fault.at - SLACK) / step) * step >= fault.until - SLACK
+        ):
+            yield f"faults.{name}: it falls between two ticks, so it never acts; lengthen it, or shorten `step`"
+    for name, sensor in settings.sensors.items():
+        if sensor.period is not None and sensor.period < step - SLACK:
+            yield f"sensors.{name}.period: it is shorter than `step`, and only one sample is taken on each tick"
+
+
+def _reach(craft: Craft, excluded: tuple[str, ...]) -> Iterator[str]:
+    """Whether no setting of the joints in use gives torque about some axis."""
+    span: Any = np.zeros((3, 3))
+    for joint in (craft.joints[k] for k in craft.steerable if craft.names[k] not in excluded):
+        along = np.outer(joint.axis, joint.axis)
+        span += along if joint.kind == "wheel" else np.eye(3) - along
+    sizes, axes = np.linalg.eigh(span)
+    if craft.steerable and sizes[0] < 1e-10:
+        lost = ", ".join(f"{part + 0.0:.2g}" for part in np.round(axes[:, 0] * np.sign(axes[:, 0].sum() or 1), 6))
+        key = "steering.exclude" if excluded else "model"
+        yield f"{key}: the actuators cannot reach all three axes; there is no torque about [{lost}]"
