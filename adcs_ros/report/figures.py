@@ -132,7 +132,8 @@ def time_figure(panels: Sequence[Panel], events: Sequence[Event] = (), points: i
             layout[f"legend{number}"]["maxheight"] = _PANEL
 
     start, end = _range([trace["x"] for trace in traces])
-    within = sorted(event for event in events if start <= event.time <= end)
+    # A time from a file is a subclass of float, which plotly's faster JSON engine refuses.
+    within = sorted(event._replace(time=float(event.time)) for event in events if start <= event.time <= end)
     layout["shapes"] += [_rule("x", time, time, "paper", 0, 1, _EVENT) for time in {event.time for event in within}]
     layout["annotations"] += _event_labels(within, end - start)
     layout["xaxis"] = {"anchor": "free", "position": 0, "title": {"text": "time (s)"}, "exponentformat": "none"}

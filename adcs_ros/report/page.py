@@ -50,13 +50,13 @@ class Page:
 
     def figure(self, figure: go.Figure) -> None:
         self._scripts.add("figures.js")
-        self._parts.append(_box("div", _data(figure.to_json()), "figure"))
+        self._parts.append(_box("div", _data(figure.to_json(engine="json")), "figure"))
 
     def playback(self, scene: Mapping[str, Any], beside: go.Figure) -> None:
         """A 3-D playback of a `playback.scene`, next to the first panels of a time figure."""
         self._scripts |= {"figures.js", "playback.js"}
         player = _box("section", _data(json.dumps(scene, separators=(",", ":"))) + _asset("playback.html"), "playback")
-        self._parts.append(_box("div", _data(beside.to_json()) + player, "figure"))
+        self._parts.append(_box("div", _data(beside.to_json(engine="json")) + player, "figure"))
 
     def code(self, title: str, text: str) -> None:
         """Preformatted text, folded under its title."""

@@ -16,6 +16,7 @@ from adcs_ros.output import formats
 from adcs_ros.output import run as run_files
 
 QUICK = "run", "kr1_cmg_roll", "--no-report"
+LATE = {"type": "lock", "joint": "cmg1_gimbal", "at": 9}
 
 
 def names(folder):
@@ -126,10 +127,10 @@ def test_list_shows_scenarios_models_components_and_laws_with_their_parameters(a
 
 
 def test_python_gives_arrays_metrics_plots_and_files(tmp_path):
-    result = adcs_ros.simulate(adcs_ros.load("kr1_cmg_roll", {"duration": "10 s"}))
+    result = adcs_ros.simulate(adcs_ros.load("kr1_cmg_roll", {"duration": "10 s", "faults.a": LATE}))
     assert result["wx", "wy"].shape == (1001, 2) and result.to_dict()["t"][-1] == 10
     assert np.degrees(result.metrics["peak_rate"]) == pytest.approx(8.8, abs=0.01)
-    assert len(result.plot("wx", "error").data) == 2
+    assert len(json.loads(result.plot("wx", "error").to_json())["data"]) == 2
     assert "summary.json" in names(result.save(tmp_path / "out", report=False))
     with pytest.raises(adcs_ros.InputError, match="overwrite=True"):
         result.save(tmp_path / "out")
