@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -57,7 +58,7 @@ class Model:
                 groups.extend(inner)
                 exposed.update(port for group in inner for port in group if port.startswith(f"{name}."))
                 with located(name):
-                    members = part.parts(name)
+                    members = _members(part, name)
                 for member in members.items():
                     expand(*member)
             elif isinstance(part, Component):
@@ -98,6 +99,20 @@ class Model:
                     sets.update(dict.fromkeys(other, first))
         distinct = {id(members): members for members in sets.values()}.values()
         return [real for members in distinct if (real := [name for name in members if name in system.ports])]
+
+
+def _members(composite: Composite, name: str) -> dict[str, Part]:
+    """Remembered where it can be, as a campaign expands the same arrays for every case."""
+    try:
+        hash(composite)
+    except TypeError:
+        return composite.parts(name)
+    return _remembered(composite, name)
+
+
+@functools.lru_cache(maxsize=64)
+def _remembered(composite: Composite, name: str) -> dict[str, Part]:
+    return composite.parts(name)
 
 
 def _connect(system: System, names: list[str]) -> None:

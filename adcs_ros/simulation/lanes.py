@@ -13,7 +13,7 @@ from adcs_ros.simulation.machine import Machine
 from adcs_ros.simulation.outcome import Outcome, conclude
 from adcs_ros.simulation.table import Table
 
-_BATCH = 1024  # ticks at a time
+_BATCH = 4096  # ticks at a time
 _NOTHING = np.zeros(0, np.int64)
 
 
@@ -32,12 +32,15 @@ def run(scenarios: Sequence[Scenario]) -> list[Outcome | None]:
     bus = _aligned(program.size, width)
     bus[:] = np.column_stack([machine.bus for machine in machines])[:, follows]
     status = bus[program.slots["status"].start]
+    own_feed = machines[0].feed.streams or program.bus.needs or len({each.settings.step for each in scenarios}) > 1
     for first in range(0, settings.ticks + 1, _BATCH):
         count = min(_BATCH, settings.ticks + 1 - first)
-        feeds = {case: machines[case].feed.ticks(first, count) for case in set(follows)}
+        feeds = {case: machines[case].feed.ticks(first, count) for case in set(follows if own_feed else [0])}
         start, rows = bus.copy(), np.empty((count // settings.log_every + 3, len(program.columns), width))
         while True:
-            feed = np.stack([feeds[case] for case in follows], axis=-1)
+            feed = (
+                np.stack([feeds[case] for case in follows], -1) if own_feed else feeds[0][..., None].repeat(width, -1)
+            )
             logged = engine.run(bus, feed, rows, _NOTHING, _NOTHING)[1]
             if not status.any():
                 break

@@ -155,7 +155,7 @@ def test_long_telemetry_moves_to_disk_and_reads_back_the_same(monkeypatch):
     assert (rows(on_disk) == rows(in_memory)).all() and (on_disk.table["wx"] == in_memory.table["wx"]).all()
 
 
-@pytest.mark.parametrize(("name", "duration"), [("cmg_faults", 35), ("agile_pyramid_slew", 30)])
+@pytest.mark.parametrize(("name", "duration"), [("cmg_faults", 50), ("agile_pyramid_slew", 30)])
 def test_cases_that_share_registers_give_the_bits_that_they_give_alone(name, duration):
     count = compiled.processor()[0]
     cases = [load(name, {"duration": duration, "seed": k, "initial.rate": [0.01 * k, 0, 0]}) for k in range(count)]
