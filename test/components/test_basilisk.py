@@ -45,7 +45,7 @@ def ours(spacecraft_model, rate=RATE, **keys):
 
 
 def gap(result, theirs):
-    return (attitudes(result).inv() * theirs).magnitude().max()
+    return float((attitudes(result).inv() * theirs).magnitude().max())
 
 
 def their_wheels(speeds, torques, **friction):
