@@ -2,8 +2,14 @@
 
 import numpy as np
 from Basilisk.architecture import messaging
-from Basilisk.simulation import GravityGradientEffector, reactionWheelStateEffector, spacecraft, vscmgStateEffector
-from Basilisk.utilities import SimulationBaseClass, macros, simIncludeGravBody
+from Basilisk.simulation import (
+    GravityGradientEffector,
+    gravityEffector,
+    reactionWheelStateEffector,
+    spacecraft,
+    vscmgStateEffector,
+)
+from Basilisk.utilities import SimulationBaseClass, macros
 from builders import TENSOR, attitudes, drive, model, run, vector, wheel
 from scipy.spatial.transform import Rotation
 
@@ -143,10 +149,10 @@ def test_gravity_gradient_libration(record_property):
     orbit = {"type": "elements", "semi_major_axis": "6900 km", "eccentricity": 0.01, "inclination": 0.9, "j2": False}
     rate = [0, -1e-3, 0]
     state = load({"model": model(), "duration": 1, "orbit": orbit}).settings.orbit.state(np.zeros(1))[0]
-    peer, bodies = Peer(TENSOR, rate), simIncludeGravBody.gravBodyFactory()
-    planet = bodies.createEarth()
-    planet.isCentralBody, planet.mu = True, earth.MU
-    bodies.addBodiesTo(peer.craft)
+    # Basilisk's factory for planets goes online when it is imported, so the planet is made by hand.
+    peer, planet = Peer(TENSOR, rate), gravityEffector.GravBodyData()
+    planet.planetName, planet.isCentralBody, planet.mu = "earth", True, earth.MU
+    peer.craft.gravField.gravBodies = spacecraft.GravBodyVector([planet])
     peer.craft.hub.r_CN_NInit, peer.craft.hub.v_CN_NInit = state[:3].tolist(), state[3:].tolist()
     effector = GravityGradientEffector.GravityGradientEffector()
     effector.addPlanetName(planet.planetName)
