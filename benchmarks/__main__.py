@@ -11,6 +11,7 @@ from benchmarks import campaign, graph, loop, scaling
 
 Row = tuple[str, str, str, bool]
 DURATION = 300.0  # s: 30,000 steps
+CASES = 2000
 
 
 def best(measure: Callable[[], float], times: int = 3) -> float:
@@ -27,10 +28,10 @@ def against_basilisk() -> Iterator[Row]:
     yield row("compiled loop", best(lambda: loop.ours(data)), 40)
     yield row("with no compiler", best(lambda: loop.ours(data, compiled=False)), 4)
     yield row("cmg_faults with KKT steering", best(lambda: loop.ours("cmg_faults")), 4)
-    one = campaign.steps_per_second(data, 2000, 1)
-    yield row("Monte Carlo on one core", 1 / one, 100)
+    one = best(lambda: 1 / campaign.steps_per_second(data, CASES, 1))
+    yield row("Monte Carlo on one core", one, 100)
     if cores() > 1:
-        ratio = campaign.steps_per_second(data, 2000, 2) / one
+        ratio = one / best(lambda: 1 / campaign.steps_per_second(data, CASES, 2))
         yield "Monte Carlo on two cores, against one", f"{ratio:.2f} times", "1.8 times", ratio >= 1.8
 
 

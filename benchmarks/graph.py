@@ -29,6 +29,7 @@ def measure() -> list[tuple[str, str, str, bool]]:
     if importlib.util.find_spec("rclpy") is None:
         return [(SPEED, "no rclpy", SPEED_GOAL, False), (REAL_TIME, "no rclpy", REAL_TIME_GOAL, False)]
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+    os.environ["ROS_DOMAIN_ID"] = "39"
     namespace = f"/bench_{os.getpid()}"
     ring, (free, pace, overran) = _ring(namespace), _graph(namespace)
     speed = f"{free / ring:.0%} ({free:.0f} against {ring:.0f} turns a second)"
