@@ -31,7 +31,7 @@ def source(tmp_path):
     copy = tmp_path / "src" / "adcs_ros"
     for name in ("adcs_ros", "resource", *SHARED):
         shutil.copytree(ROOT / name, copy / name, symlinks=True, ignore=shutil.ignore_patterns("__pycache__"))
-    for name in ("setup.py", "setup.cfg", "package.xml", "LICENSE", "README.md"):
+    for name in ("setup.py", "setup.cfg", "pyproject.toml", "package.xml", "LICENSE", "README.md"):
         shutil.copy(ROOT / name, copy)
     return copy
 
