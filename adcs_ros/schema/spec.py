@@ -105,7 +105,7 @@ def _members(package: str) -> list[type[Plugin]]:
         value
         for module in pkgutil.walk_packages(root.__path__, f"{package}.")
         for value in vars(importlib.import_module(module.name)).values()
-        if isinstance(value, type) and issubclass(value, Plugin) and vars(value).get("type_name")
+        if isinstance(value, type(Plugin)) and issubclass(value, Plugin) and vars(value).get("type_name")
     }
     return sorted(found, key=lambda kind: kind.type_name)
 
