@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from adcs_ros.ros import messages
+from adcs_ros.scenario import Scenario, keys
 from adcs_ros.simulation.machine import Machine
 
 TOPIC = "run_changes"
@@ -24,6 +25,15 @@ class Change:
         machine.configure(machine.scenario.changed(self.values))
         if self.retargets:
             machine["goal.active"] = 0
+
+    def portable(self, scenario: Scenario) -> Change:
+        """With each changed attitude given whole, as it is in `scenario`: a bag holds quaternions, not angles."""
+        resolved, values = dict(keys.flatten(scenario.resolved())), dict[str, Any]()
+        for key, value in self.values.items():
+            parent = key.rpartition(".")[0]
+            whole = resolved.get(f"{parent}.quaternion_xyzw")
+            values |= {parent: {"quaternion_xyzw": whole}} if whole else {key: value}
+        return Change(self.after, values)
 
     @property
     def retargets(self) -> bool:

@@ -100,7 +100,7 @@ class Readings:
             if lacking.any():
                 mend = "is it the right topic?"
                 if signal == "imu.attitude":
-                    mend += " If the IMU gives none, declare a gyro under `sensors` and use `estimator: mekf`"
+                    mend += " If the IMU gives none, use `estimator: mekf` with a gyro and a sun, earth or field sensor"
                 if signal.startswith("joint.") and self._joints_seen:
                     joint = self._machine.scenario.craft.names[lacking.argmax()]
                     mend = (

@@ -132,7 +132,11 @@ class Replay:
                 times, sizes = table["t"][known], np.abs(difference[known])
                 first = float(times[sizes > 0][0]) if sizes.any() else None
                 differences[joint] = Difference(float(sizes.max()), float(np.sqrt(np.mean(sizes**2))), first)
-            if f"{joint}.flagged" in table.columns and (flags := table[f"{joint}.flagged"] > 0).any():
+            if (
+                f"{joint}.flagged" in table.columns
+                and joint not in self._uncommanded
+                and (flags := table[f"{joint}.flagged"] > 0).any()
+            ):
                 detections[joint] = float(table["t"][flags][0])
         warnings = list(self._warnings)
         if self._gaps:
@@ -164,9 +168,10 @@ class Replay:
             if key.partition(".")[0] in _PLANT_ONLY:
                 self._warnings.append(f"{key}: a replay has no plant, so this changes nothing")
         unknown = np.any([np.isnan(segment.signals["command"][-1]) for segment in self._segments], axis=0)
-        if unknown.any() and not isinstance(settings.fault_estimator, NoFaultEstimator):
+        self._uncommanded = [names[k] for k in np.flatnonzero(unknown)]
+        if self._uncommanded and not isinstance(settings.fault_estimator, NoFaultEstimator):
             self._warnings.append(
-                f"the bag has no commands for {', '.join(names[k] for k in np.flatnonzero(unknown))}, so their fault "
+                f"the bag has no commands for {', '.join(self._uncommanded)}, so their fault "
                 "estimates mean nothing; see testbed.topics.joint_commands"
             )
         for segment in self._segments:

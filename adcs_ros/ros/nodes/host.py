@@ -16,6 +16,7 @@ from adcs_ros.errors import InputError, located
 from adcs_ros.laws.faults.base import SensorFault
 from adcs_ros.ros import changes, graph, messages
 from adcs_ros.ros.changes import Change
+from adcs_ros.ros.nodes import status
 from adcs_ros.ros.nodes.inbox import Inbox
 from adcs_ros.ros.options import split_parameters
 from adcs_ros.ros.timeline import Timeline
@@ -64,6 +65,7 @@ class Host(Node):
         self.options, others = split_parameters(given)
         parameter_files = [path for flag, path in pairwise(sys.argv) if flag == "--params-file"]
         self.machine = Machine(scenario or self.options.open_scenario(others, parameter_files))
+        self.digests = status.digests(self.machine.scenario)
         self.timeline = Timeline(self.machine)
         self.topics = topics_of(self.machine, self.get_namespace())
         for topic in self.topics.values():  # rosbags builds a type's codec on first use, which would outlast a tick
@@ -130,7 +132,7 @@ class Host(Node):
             change = Change(-1 if self.timeline.stamp is None else self.timeline.stamp, self._checked(values))
             change.apply(self.machine)
             self.changed(change)
-            self._changes.publish(change.encode())
+            self._changes.publish(change.portable(self.machine.scenario).encode())
             self.get_logger().info(f"changed {change}")
         self.options = options
 

@@ -10,7 +10,7 @@ from adcs_ros.errors import RunError
 from adcs_ros.ros.changes import Change
 from adcs_ros.ros.graph import STAGES
 from adcs_ros.ros.nodes import status
-from adcs_ros.ros.nodes.host import LATCHED, STRING, Host
+from adcs_ros.ros.nodes.host import LATCHED, OWNERS, STRING, Host
 from adcs_ros.ros.topics import inputs_of
 from adcs_ros.scenario import Scenario
 
@@ -22,6 +22,7 @@ class LawNode(Host):
         super().__init__(role, scenario, **node_arguments)
         self._heard, self._joined = time.monotonic(), False
         self._answer: list[bytes] = []
+        self._compared = False
         self.machine.program.routine(STAGES[role])
         self.subscribe(status.TOPIC, STRING, LATCHED, self._on_status)
         self.inbox.expect(inputs_of(role, self.machine, self.topics))
@@ -55,9 +56,21 @@ class LawNode(Host):
     def changed(self, change: Change) -> None:
         self.inbox.expect(inputs_of(self.role, self.machine, self.topics))
 
+    def _compare(self, digests: dict[str, int]) -> None:
+        """Once, make known what this node was given and the source was not: the source writes the results."""
+        if self._compared or not digests or self._changes.get_subscription_count() == 0:
+            return
+        self._compared = True
+        sections = (*OWNERS[self.role], "model", "parameters", "step")
+        if differing := [key for key in sections if digests.get(key) != self.digests.get(key)]:
+            self.get_logger().warning(f"{', '.join(differing)}: not as the plant was given; give all nodes the same")
+            resolved = self.machine.scenario.resolved()
+            self._changes.publish(Change(-1, {key: resolved.get(key) for key in differing}).encode())
+
     def _on_status(self, data: bytes) -> None:
         if heard := status.Status.decode(data):
             if heard.state == "running":
+                self._compare(heard.digests)
                 self._heard, self._joined = time.monotonic(), True
             elif self._joined:  # else it is the farewell of an earlier run
                 self.done = True

@@ -135,7 +135,8 @@ class Source(Host, ABC):
         super().attend(now)
         if now - self._beat >= status.PERIOD:
             self._beat = now
-            self._status.publish(status.Status(self._run, "running").encode())
+            self._status.publish(status.Status(self._run, "running", self.digests).encode())
+            self._look_for_rivals()
         if not self._connected:
             self._connect(now)
         elif self._open is not None and now - self._sent > self.resend_after:
@@ -182,6 +183,14 @@ class Source(Host, ABC):
             if now - self._began > PATIENCE:
                 self.get_logger().info(f"waiting: {what}", throttle_duration_sec=2 * PATIENCE)
             self.silent(what, now - self._began)
+
+    def _look_for_rivals(self) -> None:
+        for topic in self.inbox.topics:
+            if self.count_publishers(self.inbox.subscriptions[topic.name].topic_name) > 1:
+                note = f"two nodes publish '{topic.name}', and they mix; to replace ours, make '{topic.node}' external"
+                if note not in self.warnings:
+                    self.warnings.append(note)
+                    self.get_logger().warning(note)
 
     def _open_tick(self, stamp: int, due: float, now: float) -> None:
         machine, self._open = self.machine, []
@@ -257,7 +266,7 @@ class Source(Host, ABC):
     def _service(self, act: Callable[[], str | None]) -> Callable[[Any, Any], Any]:
         def serve(request: Any, response: Any) -> Any:
             refusal = act()
-            response.success, response.message = not refusal, refusal or f"t = {self._stamp / SECOND:g} s"
+            response.success, response.message = not refusal, refusal or f"asked at t =  {self._stamp / SECOND:g} s"
             return response
 
         return serve
