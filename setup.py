@@ -70,6 +70,7 @@ setup(
             "mypy",
             "playwright",
             "pytest",
+            "pytest-rerunfailures",
             "pytest-timeout",
             "pytest-xdist",
             "ruff",

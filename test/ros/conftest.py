@@ -140,3 +140,13 @@ def spawn(tmp_path):
     for process in processes:
         process.kill()
         process.wait()
+
+
+def pytest_collection_modifyitems(items):
+    """rclpy has crashed, rarely, inside its native `destroy_node` while a bench was torn down. Its cause is not known.
+
+    A test whose process dies is run once more. The pattern matches no error, so one that fails is never retried.
+    """
+    for item in items:
+        if "bench" in item.fixturenames:
+            item.add_marker(pytest.mark.flaky(reruns=1, only_rerun=["(?!)"]))
