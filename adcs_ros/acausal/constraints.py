@@ -17,7 +17,6 @@ class Selection:
         self._system, self._signs, self.equations = system, signs, list(equations)
         self.states = [variable for variable in variables if variable.derivative]
         self.unknowns = [variable for variable in variables if not variable.derivative]
-        self._mentions: dict[Equation, list[Variable]] = {}
         while surplus := self._overdetermined():
             self._relax(*surplus)
         if len(self.unknowns) != len(self.equations):
@@ -27,11 +26,11 @@ class Selection:
 
     def _overdetermined(self) -> tuple[list[Equation], list[Variable]] | None:
         """A least set with one equation more than it has unknowns, the spare equation first; None if there is none."""
-        wanted = set(self.unknowns)
+        wanted, mentions = set(self.unknowns), self._system.mentions
         matched: dict[Variable, Equation] = {}
 
         def augment(equation: Equation, seen: dict[Variable, None]) -> bool:
-            for variable in sorted(self._mentions[equation], key=matched.__contains__):
+            for variable in sorted(mentions(equation), key=matched.__contains__):
                 if variable in wanted and variable not in seen:
                     seen[variable] = None
                     if variable not in matched or augment(matched[variable], seen):
@@ -39,10 +38,9 @@ class Selection:
                         return True
             return False
 
-        self._mentions |= {e: self._system.within(e.residual) for e in self.equations if e not in self._mentions}
         # Those that define a dependent state go last and end up spare, so the others keep their natural direction.
         weak = {variable for variable in self.states if not any(variable.rank)}
-        for equation in sorted(self.equations, key=lambda equation: not weak.isdisjoint(self._mentions[equation])):
+        for equation in sorted(self.equations, key=lambda equation: not weak.isdisjoint(mentions(equation))):
             seen: dict[Variable, None] = {}
             if not augment(equation, seen):
                 return [equation, *(matched[variable] for variable in seen)], list(seen)

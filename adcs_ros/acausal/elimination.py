@@ -12,6 +12,8 @@ from collections.abc import Callable, Iterable, Sequence
 
 import casadi as ca
 
+from adcs_ros.maths.symbolic import identities
+
 SMALL = 3  # a matrix of up to this size is inverted by its cofactors
 _RIGHT = -1  # the column of a row that holds its right-hand side
 _DEPTH = 8  # how far into an expression a sign is traced
@@ -27,7 +29,7 @@ class Signs:
     """Proves the signs of expressions from those of the parameters."""
 
     def __init__(self, positive: Iterable[ca.SX]) -> None:
-        self._positive = {item.element_hash() for symbol in positive for item in ca.vertsplit(symbol)}
+        self._positive = set(identities(positive))
 
     def of(self, value: ca.SX, depth: int = _DEPTH) -> int:
         """+1 or -1 if the value has that sign for all allowed parameters; otherwise 0."""
@@ -57,7 +59,7 @@ class Elimination:
         self.rows = [Row({_RIGHT: value}) for value in ca.vertsplit(right)]
         for row, column, value in zip(*matrix.sparsity().get_triplet(), matrix.nonzeros(), strict=True):
             if not value.is_zero():
-                self.rows[row][column] = ca.SX(value)
+                self.rows[row][column] = value
 
     def use_safe_pivots(self) -> None:
         self._eliminate(lambda row, column: self._signs.of(row[column]) != 0)

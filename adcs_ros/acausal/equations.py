@@ -7,7 +7,7 @@ import casadi as ca
 from adcs_ros.acausal.connector import Connector, Port
 from adcs_ros.acausal.system import Equation, Slope, System, column
 from adcs_ros.errors import InputError
-from adcs_ros.maths.symbolic import Expression
+from adcs_ros.maths.symbolic import Expression, as_symbolic, dense_column
 
 
 class Equations:
@@ -67,13 +67,13 @@ class Equations:
 
     def der(self, expression: ca.SX) -> ca.SX:
         """The time derivative of any expression of variables and time."""
-        if stepping := self._system.steps_with(ca.SX(expression)):
+        if stepping := self._system.steps_with(as_symbolic(expression)):
             raise InputError(f"it differentiates '{stepping}', a sampled input; pass it through a lag", self.name)
-        return self._system.differentiate(ca.SX(expression))
+        return self._system.differentiate(as_symbolic(expression))
 
     def equal(self, left: Expression, right: Expression) -> None:
         """State that two scalars or vectors are equal."""
-        residuals = _dense(left - right)
+        residuals = dense_column(left - right)
         self._system.equate((self.name,), residuals)
         self.stated += residuals.numel()
 
@@ -83,7 +83,7 @@ class Equations:
         Such equations make up the mass matrix. It is factorised as one, and refused unless positive definite.
         """
         probes = ca.SX.sym("probe", acceleration.numel())
-        residuals, moved = _dense(inertial - applied), self._system.within(acceleration)
+        residuals, moved = dense_column(inertial - applied), self._system.within(acceleration)
         if not acceleration.is_symbolic() or len(moved) != residuals.numel():
             raise InputError("`balance` takes one acceleration for each equation; pass `eq.der(variable)`", self.name)
         for variable, residual, probe in zip(moved, ca.vertsplit(residuals), ca.vertsplit(probes), strict=True):
@@ -93,7 +93,7 @@ class Equations:
 
     def add(self, name: str, value: Expression) -> None:
         """Add to a total over the whole model, such as its mass."""
-        self._system.terms.setdefault(name, []).append(_dense(value))
+        self._system.terms.setdefault(name, []).append(dense_column(value))
 
     def total(self, name: str, size: int = 1) -> ca.SX:
         """The sum of what all components `add` under this name; zero if none does."""
@@ -103,7 +103,7 @@ class Equations:
 
     def give(self, port: Port, name: str, value: Expression) -> None:
         """Hand a value to the port that provides for this connection, which may read it with `given`."""
-        port.gives[name] = port.gives.get(name, 0) + _dense(value)
+        port.gives[name] = port.gives.get(name, 0) + dense_column(value)
 
     def given(self, port: Port, name: str, size: int = 1) -> ca.SX:
         """The sum of what the ports joined to this one `give` under this name."""
@@ -113,14 +113,14 @@ class Equations:
 
     def slope(self, of: ca.SX, by: ca.SX) -> ca.SX:
         """The Jacobian of an expression by some states, in the reduced model: all other states are held."""
-        slope = Slope(self.name, ca.SX.sym("slope", of.numel(), by.numel()), _dense(of), by)
+        slope = Slope(self.name, ca.SX.sym("slope", of.numel(), by.numel()), dense_column(of), by)
         self._system.slopes.append(slope)
         return slope.symbols
 
     def output(self, name: str, value: Expression) -> None:
         """Add the telemetry column `<part>.<name>`. Naming it again adds to it. `kinetic_energy` joins the total."""
         key = self.name, name
-        self._system.outputs[key] = self._system.outputs.get(key, 0) + ca.densify(ca.SX(value))
+        self._system.outputs[key] = self._system.outputs.get(key, 0) + ca.densify(as_symbolic(value))
 
     def has_output(self, name: str) -> bool:
         """For the host: whether this part has an output of this name."""
@@ -146,7 +146,3 @@ class Equations:
         labels = [name] if size == 1 else [f"{name}[{k}]" for k in range(size)]
         pairs = zip(labels, starts, strict=True)
         return column(self._system.add(self.name, label, value).symbol for label, value in pairs)
-
-
-def _dense(value: Expression) -> ca.SX:
-    return ca.densify(ca.vec(ca.SX(value)))

@@ -27,20 +27,26 @@ _JUMPS = (
 )  # fmt: skip
 
 
-def linear_form(residuals: ca.SX, symbols: ca.SX) -> tuple[ca.SX, ca.SX] | None:
-    """The matrix and right-hand side of equations that are linear in the symbols; None for any others."""
+def linear_form(residuals: ca.SX, symbols: ca.SX, smooth: bool = False) -> tuple[ca.SX, ca.SX] | None:
+    """The matrix and right-hand side of equations that are linear in the symbols; None for any others.
+
+    With `smooth`, the caller knows that no switch rests on the symbols.
+    """
     matrix = ca.jacobian(residuals, symbols)
-    if ca.depends_on(matrix, symbols) or _jumps(residuals, symbols):
+    if not matrix.is_constant() and ca.depends_on(matrix, symbols):
+        return None
+    if not smooth and ca.depends_on(switches(residuals), symbols):
         return None
     return matrix, -ca.substitute(residuals, symbols, ca.SX.zeros(symbols.numel()))
 
 
-def _jumps(residuals: ca.SX, symbols: ca.SX) -> bool:
-    """A step such as sign(z) has slope zero, so the matrix alone would not show that it is there."""
-    terms = ca.Function("terms", [], [residuals], {"allow_free": True}).instructions_sx().nonzeros()
-    switches = [term for term in terms if term.op() in _JUMPS]
-    switches += [term.dep(0) for term in terms if term.op() == ca.OP_IF_ELSE_ZERO]
-    return bool(switches) and ca.depends_on(column(map(ca.SX, switches)), symbols)
+def switches(residuals: ca.SX) -> ca.SX:
+    """The terms that jump. A step such as sign(z) has slope zero, so a Jacobian would not show that it is there."""
+    function = ca.Function("terms", [], [residuals], {"allow_free": True})
+    terms, operations = function.instructions_sx(), list(map(function.instruction_id, range(function.n_instructions())))
+    steps = [terms[k] for k, operation in enumerate(operations) if operation in _JUMPS]
+    choices = [terms[k].dep(0) for k, operation in enumerate(operations) if operation == ca.OP_IF_ELSE_ZERO]
+    return column(steps + choices)
 
 
 @dataclass(frozen=True)
@@ -118,7 +124,7 @@ def _tear(system: System, equations: list[Equation], unknowns: list[Variable], s
     options: dict[Equation, dict[Variable, ca.SX | None]] = {}  # each unknown of an equation; its value, if it has one
     for equation in equations:
         options[equation] = {}
-        for variable in (v for v in system.within(equation.residual) if v in unknowns):
+        for variable in (v for v in system.mentions(equation) if v in unknowns):
             form = linear_form(equation.residual, variable.symbol)
             options[equation][variable] = form[1] / form[0] if form and signs.of(ca.densify(form[0])) else None
 

@@ -10,6 +10,7 @@ from adcs_ros.acausal import loops
 from adcs_ros.acausal.elimination import SMALL, Elimination, Signs
 from adcs_ros.acausal.system import Equation, System, Variable, column, names_of, owners_of
 from adcs_ros.errors import InputError
+from adcs_ros.maths.symbolic import dense_column
 
 
 class Solver:
@@ -31,17 +32,19 @@ class Solver:
         entries = [
             (row, places[variable])
             for row, equation in enumerate(equations)
-            for variable in self._system.within(equation.residual)
+            for variable in self._system.mentions(equation)
             if variable in places
         ]
         if not entries:
             return
         pattern = ca.Sparsity.triplet(len(equations), len(unknowns), *map(list, zip(*entries, strict=True)))
         count, rows, columns, row_edges, column_edges, *_ = pattern.btf()
+        switched = set(self._system.within(loops.switches(column(equation.residual for equation in equations))))
         for block in range(count):
             self._solve_block(
                 [equations[k] for k in rows[row_edges[block] : row_edges[block + 1]]],
                 [unknowns[k] for k in columns[column_edges[block] : column_edges[block + 1]]],
+                switched,
             )
 
     def resolve(self, expressions: list[ca.SX]) -> list[ca.SX]:
@@ -50,11 +53,13 @@ class Solver:
             return expressions
         return list(ca.substitute_inplace(self._symbols, self._values, expressions, False)[1])
 
-    def _solve_block(self, equations: list[Equation], unknowns: list[Variable]) -> None:
+    def _solve_block(self, equations: list[Equation], unknowns: list[Variable], switched: set[Variable]) -> None:
+        """`switched` are the variables on which some switch rests."""
         residuals = column(equation.residual for equation in equations)
         if any(equation.moves for equation in equations):
             self.moving += equations
-        if (form := loops.linear_form(residuals, column(variable.symbol for variable in unknowns))) is None:
+        symbols = column(variable.symbol for variable in unknowns)
+        if (form := loops.linear_form(residuals, symbols, smooth=switched.isdisjoint(unknowns))) is None:
             values = loops.solve(self._system, equations, unknowns, self._signs, self.resolve)
             self.loops.append((f"{owners_of(equations)} in {names_of(unknowns)}", column(values)))
             self.iterated.update(unknowns)
@@ -64,11 +69,13 @@ class Solver:
             found = self._solve_linear(equations, unknowns, *form)
         for k, value in found:
             self._symbols.append(unknowns[k].symbol)
-            self._values.append(ca.densify(ca.SX(value)))
+            self._values.append(dense_column(value))
 
     def _solve_linear(
         self, equations: list[Equation], unknowns: list[Variable], matrix: ca.SX, right: ca.SX
     ) -> list[tuple[int, ca.SX]]:
+        if matrix.is_scalar(True) and self._signs.of(matrix):
+            return [(0, right * (1 / matrix))]
         places: dict[Variable | None, int] = {v: k for k, v in enumerate(unknowns) if v in self._accelerations}
         accelerations = set(places.values())
         diagonals = [places.pop(equation.moves, None) for equation in equations]  # of geared joints, only the first

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import casadi as ca
 
 from adcs_ros.acausal.connector import Port
+from adcs_ros.maths.symbolic import dense_column, identities
 
 
 @dataclass(eq=False)
@@ -67,6 +68,7 @@ class System:
     totals: dict[str, ca.SX] = field(default_factory=dict)  # the variables of those that a component reads
     slopes: list[Slope] = field(default_factory=list)
     probes: list[tuple[ca.SX, ca.SX]] = field(default_factory=list)  # each acceleration, and a trial load on it
+    _mentions: dict[Equation, list[Variable]] = field(default_factory=dict)
 
     def add(self, owner: str, name: str, start: ca.SX | None = None) -> Variable:
         variable = Variable(owner, name, ca.SX.sym(name), start)
@@ -77,6 +79,12 @@ class System:
         """The variables that an expression mentions."""
         found = (self.variables.get(symbol.element_hash()) for symbol in ca.symvar(expression))
         return [variable for variable in found if variable]
+
+    def mentions(self, equation: Equation) -> list[Variable]:
+        """The variables of an equation."""
+        if equation not in self._mentions:
+            self._mentions[equation] = self.within(equation.residual)
+        return self._mentions[equation]
 
     def differentiate(self, expression: ca.SX) -> ca.SX:
         """The total time derivative."""
@@ -91,9 +99,9 @@ class System:
     def steps_with(self, expression: ca.SX) -> str | None:
         """The name of a sampled input that the expression depends on, if any: it has no derivative."""
         mentioned = {symbol.element_hash() for symbol in ca.symvar(expression)}
-        slopes = [(f"a slope of {slope.owner}", ca.vec(slope.symbols)) for slope in self.slopes]
+        slopes = [(f"a slope of {slope.owner}", slope.symbols) for slope in self.slopes]
         for name, symbols in (*self.inputs.items(), *self.shared.items(), *slopes):
-            if any(symbol.element_hash() in mentioned for symbol in ca.vertsplit(symbols)):
+            if mentioned.intersection(identities([symbols])):
                 return name
         return None
 
@@ -110,4 +118,7 @@ def names_of(variables: Sequence[Variable]) -> str:
 
 
 def column(items: Iterable[ca.SX | float]) -> ca.SX:
-    return ca.vertcat(ca.SX(0, 1), *items)
+    parts = list(items)
+    if len(parts) == 1 and isinstance(parts[0], ca.SX) and parts[0].is_scalar(True):  # the commonest, and far quicker
+        return dense_column(parts[0])
+    return ca.vertcat(ca.SX(0, 1), *parts)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 import casadi as ca
@@ -18,8 +18,29 @@ VectorLike: TypeAlias = ca.SX | ca.DM | np.ndarray | Sequence[float]
 SYMBOLIC = threading.RLock()
 """CasADi's expressions are not safe to build on two threads at once."""
 
+# Each of CasADi's calls first tries every way to read its arguments as numbers, which takes longer than the call's own
+# work. `__DM__` is how it asks an object for its numbers: a plain "none" ends the search, with the same outcome.
+ca.SX.__DM__ = lambda _self: None
+
+
+def as_symbolic(value: Expression | VectorLike) -> ca.SX:
+    """As `ca.SX`, which is slow, but what is symbolic already is not copied."""
+    return value if isinstance(value, ca.SX) else ca.SX(value)
+
+
+def dense_column(value: Expression | VectorLike) -> ca.SX:
+    """A copy as one column, with every zero written out."""
+    value = as_symbolic(value)
+    return value[:, 0] if value.is_column() and value.is_dense() else ca.densify(ca.vec(value))
+
+
+def identities(symbols: Iterable[ca.SX]) -> list[int]:
+    """A number for each element of these symbols, by which it is known in any expression."""
+    scalars = (element for each in symbols for element in ([each] if each.is_scalar() else each.nonzeros()))
+    return [element.element_hash() for element in scalars]
+
 
 def mentioned(expression: ca.SX, symbols: ca.SX) -> list[int]:
     """The places of those symbols that appear in an expression, even where its slope is zero."""
-    found = {symbol.element_hash() for symbol in ca.symvar(ca.SX(expression))}
-    return [k for k, symbol in enumerate(ca.vertsplit(symbols)) if symbol.element_hash() in found]
+    found = {symbol.element_hash() for symbol in ca.symvar(as_symbolic(expression))}
+    return [k for k, identity in enumerate(identities([symbols])) if identity in found]

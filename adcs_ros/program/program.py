@@ -121,17 +121,20 @@ class Program:
             name = min(unknown)
             raise InputError(f"an orbit supplies no '{name}'; {suggest(name, Orbit.QUANTITIES)}", bus.needs[name])
 
-    @functools.cached_property
+    @property
     def ideal(self) -> list[str]:
         """What the laws use that has no sensor, among `attitude` and `rate`."""
-        with SYMBOLIC:
-            return ideal_readings(self._context, self.stages)
+        return [name for name in ("attitude", "rate") if name in self._ideal]
 
-    @functools.cached_property
+    @property
     def ideal_joints(self) -> list[str]:
         """The same of the joints, among `angles` and `speeds`."""
+        return [name for name in ("angles", "speeds") if name in self._ideal]
+
+    @functools.cached_property
+    def _ideal(self) -> set[str]:
         with SYMBOLIC:
-            return ideal_readings(self._context, self.stages, ("angles", "speeds"))
+            return ideal_readings(self._context, self.stages)
 
     @property
     def unsensed(self) -> list[str]:

@@ -8,9 +8,10 @@ import casadi as ca
 
 from adcs_ros.errors import InputError
 from adcs_ros.laws.estimation.base import PassThrough
+from adcs_ros.maths.symbolic import identities
 from adcs_ros.program.stages.context import Context
 from adcs_ros.sampled import Step
-from adcs_ros.sampled.dependence import identities, read_by, sources
+from adcs_ros.sampled.dependence import read_by, sources
 
 LAW_STAGES = ("mode", "estimator", "controller", "steering")
 _WORLD_STAGES = ("sense", "faults", "measure", "advance")  # all that these write is the truth, but for the readings
@@ -30,23 +31,23 @@ def refuse_truth(context: Context, stages: Stages, parameters: Mapping[str, ca.S
         if (name in written and not name.startswith(_READINGS)) or name.startswith(_TRUE_NOISE)
     }
     hidden |= {path: symbol for path, symbol in parameters.items() if path.startswith(_TRUE_NUMBERS)}
-    secret = identities(hidden.values())
+    secret = set(identities(hidden.values()))
     for stage in LAW_STAGES:
         if leaked := read_by(stages[stage]) & secret:
-            name = next(name for name, symbol in hidden.items() if identities([symbol]) & leaked)
+            name = next(name for name, symbol in hidden.items() if leaked.intersection(identities([symbol])))
             raise InputError(
                 f"a law of this stage reads '{name}', which no spacecraft can know; use only what its method is given",
                 stage,
             )
 
 
-def ideal_readings(context: Context, stages: Stages, among: tuple[str, ...] = ("attitude", "rate")) -> list[str]:
-    """Those of these readings that have no sensor, and yet sway a command, a fault flag or a filter's estimate.
+def ideal_readings(context: Context, stages: Stages) -> set[str]:
+    """The readings that have no sensor, and yet sway a command, a fault flag or a filter's estimate.
 
-    The readings of the joints are `angles` and `speeds`.
+    They are among `attitude`, `rate`, and the joints' `angles` and `speeds`.
     """
     results = ["command", "torque", "fault.flag"]
     if not isinstance(context.sections["estimator"], PassThrough):
         results += ["estimate.attitude", "estimate.rate"]
     used = sources(context.bus, (step for stage in LAW_STAGES for step in stages[stage]), results)
-    return [name for name in among if name in context.ideal and identities([context.ideal[name]]) & used]
+    return {name for name, symbols in context.ideal.items() if used.intersection(identities([symbols]))}

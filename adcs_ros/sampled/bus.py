@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 
 import casadi as ca
 
+from adcs_ros.maths.symbolic import dense_column
+
 
 @dataclass(eq=False)
 class Step:
@@ -37,7 +39,7 @@ class Bus:
         return self.signal(f"world.{name}", size)
 
     def step(self, assigns: dict[str, ca.SX], repeat_while: str | None = None, at_least_once: bool = False) -> Step:
-        columns = {name: ca.densify(ca.vec(ca.SX(value))) for name, value in assigns.items()}
+        columns = {name: dense_column(value) for name, value in assigns.items()}
         for name, value in columns.items():
             self.signal(name, value.numel())
         return Step({name: value for name, value in columns.items() if value.numel()}, repeat_while, at_least_once)

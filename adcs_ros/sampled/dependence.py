@@ -8,18 +8,14 @@ from collections.abc import Iterable
 
 import casadi as ca
 
+from adcs_ros.maths.symbolic import identities
 from adcs_ros.sampled.bus import Bus, Step
-
-
-def identities(symbols: Iterable[ca.SX]) -> set[int]:
-    """A number for each element of these symbols, by which it is known in any expression."""
-    return {element.element_hash() for symbol in symbols for element in ca.vertsplit(ca.vec(symbol))}
 
 
 def read_by(steps: Iterable[Step]) -> set[int]:
     """The identities of all that the steps read."""
     values = [value for step in steps for value in step.assigns.values()]
-    return identities(ca.symvar(ca.vertcat(ca.SX(0, 1), *values)))
+    return set(identities(ca.symvar(ca.vertcat(ca.SX(0, 1), *values))))
 
 
 def sources(bus: Bus, steps: Iterable[Step], signals: Iterable[str]) -> set[int]:
@@ -29,11 +25,11 @@ def sources(bus: Bus, steps: Iterable[Step], signals: Iterable[str]) -> set[int]
     """
     direct: dict[int, set[int]] = defaultdict(set)
     for step in steps:
-        targets = [element.element_hash() for name in step.assigns for element in ca.vertsplit(bus.signals[name])]
+        targets = identities(bus.signals[name] for name in step.assigns)
         values = ca.vertcat(ca.SX(0, 1), *step.assigns.values())
         for target, read in zip(targets, read_by_each(values, finite_tests=False), strict=True):
             direct[target] |= read
-    found = identities(bus.signals[name] for name in signals if name in bus.signals)
+    found = set(identities(bus.signals[name] for name in signals if name in bus.signals))
     waiting = list(found)
     while waiting:
         new = direct[waiting.pop()] - found
