@@ -18,7 +18,7 @@ ROS = [
     "std-srvs",
 ]
 # What `colcon test` needs. It chooses pytest by finding it in the extra named `test`.
-TEST = ["hypothesis", "mcap", "mcap-ros2-support", "pytest>=8", "pytest-timeout", "yourdfpy"]
+TEST = ["hypothesis", "mcap", "mcap-ros2-support", "ppigrf>=2.1", "pytest>=8", "pytest-timeout", "yourdfpy"]
 NODES = ("plant", "estimator", "controller", "steering", "fault_injector", "testbed", "player")
 
 
@@ -67,8 +67,8 @@ setup(
         "orjson>=3.9.15",
         "pint>=0.24.4",
         "plotly>=6",
-        "ppigrf>=2.1",
         "pydantic>=2.7",
+        "pyigrf14>=1.0.3",
         "pyyaml>=6.0.1",
         "rich>=13.7",
         "rosbags>=0.11.9",

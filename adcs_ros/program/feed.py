@@ -14,6 +14,8 @@ from adcs_ros.program import world
 from adcs_ros.program.program import Program
 from adcs_ros.scenario import Scenario
 
+_BLOCK = 2**16  # ticks whose pieces are found at a time
+
 
 def tick_times(ticks: np.ndarray, step: float) -> np.ndarray:
     """Times on whole nanoseconds, so that a ROS stamp carries them exactly."""
@@ -40,11 +42,13 @@ class Feed:
         return twin
 
     def pieces(self, first: int, count: int) -> list[np.ndarray]:
-        """Those of each quantity of the world, for consecutive ticks. Cases that share an orbit get the same arrays."""
+        """Those of each quantity of the world, for these ticks and more. Cases on one orbit get the same arrays."""
         if not self._program.bus.needs:
             return []
+        settings, begin = self.settings, first - first % _BLOCK
+        end = max(min(begin + _BLOCK, settings.ticks + 1), first + count)
         with located(file=self._file):
-            return _pieces(self.settings.orbit, tuple(self._program.bus.needs), self.settings.step, first, count)
+            return _pieces(settings.orbit, tuple(self._program.bus.needs), settings.step, begin, end - begin)
 
     def ticks(self, first: int, count: int) -> np.ndarray:
         """The rows of consecutive ticks."""
@@ -73,7 +77,7 @@ class Feed:
         return rows
 
 
-@functools.lru_cache(maxsize=128)
+@functools.lru_cache(maxsize=16)
 def _pieces(orbit: Orbit, names: tuple[str, ...], step: float, first: int, count: int) -> list[np.ndarray]:
     times = tick_times(np.arange(first, first + count + 1), step)
     return [world.pieces(orbit, name, times) for name in names]

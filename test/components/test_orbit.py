@@ -6,12 +6,14 @@ import numpy as np
 import ppigrf
 import pytest
 from builders import CIRCULAR, attitudes, drive, model, run, vector
+from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 from sgp4.api import Satrec
 from sgp4.propagation import gstime
 
 from adcs_ros import InputError
 from adcs_ros.components.orbit.base import Orbit
+from adcs_ros.components.orbit.keplerian import Elements
 
 MU, RADIUS = 3.986004418e14, 6378137.0
 RATE = np.sqrt(MU / (RADIUS + 500e3) ** 3)
@@ -24,13 +26,38 @@ TLE = {
 NOW = np.zeros(1)
 
 
-def test_a_two_body_orbit_follows_keplers_equation_for_a_day():
-    times = np.array([1000.0, 20000.0, 86400.0])
-    mean = np.sqrt(MU / 7200e3**3) * times
-    eccentric = np.array([brentq(lambda e, m=m: e - 0.05 * np.sin(e) - m, m - 1, m + 1, xtol=1e-14) for m in mean])
-    along, across = 7200e3 * (np.cos(eccentric) - 0.05), 7200e3 * np.sqrt(1 - 0.05**2) * np.sin(eccentric)
+@pytest.mark.parametrize("e", [0, 0.05, 0.3, 0.73, 0.97])
+def test_a_two_body_orbit_follows_keplers_equation_for_a_day(e):
+    axis, times = 6600e3 / (1 - e), np.linspace(0, 86400, 100)
+    mean = np.sqrt(MU / axis**3) * (times - 20000)
+    eccentric = np.array([brentq(lambda x, m=m: x - e * np.sin(x) - m, m - 1, m + 1, xtol=1e-14) for m in mean])
+    along, across = axis * (np.cos(eccentric) - e), axis * np.sqrt(1 - e**2) * np.sin(eccentric)
     expected = np.column_stack([along, across * np.cos(np.radians(50)), across * np.sin(np.radians(50))])
-    assert Orbit.parse(ELEMENTS | {"j2": False}).position(times) == pytest.approx(expected, abs=0.1)
+    orbit = Orbit.parse(ELEMENTS | {"semi_major_axis": axis, "eccentricity": e, "mean_anomaly": mean[0], "j2": False})
+    assert orbit.position(times) == pytest.approx(expected, abs=1e-3)
+
+
+def test_flight_under_j2_is_that_of_scipys_integrator():
+    orbit, times = Orbit.parse(ELEMENTS), np.linspace(0, 25000, 300)
+    theirs = solve_ivp(orbit.rate, (0, 25000), orbit.initial_state(), "DOP853", times, rtol=1e-13, atol=1e-9).y.T
+    assert (np.abs(orbit.state(times) - theirs) < np.repeat([1e-3, 1e-6], 3)).all()
+    assert (orbit.state(times[::-1]) == orbit.state(times)[::-1]).all()
+
+
+def test_a_subclass_is_flown_by_its_own_rate():
+    class Coasting(Elements):
+        def rate(self, time, state):
+            return np.array([*state[3:], 0, 0, 0])
+
+    orbit = Coasting(semi_major_axis=7e6)
+    start = orbit.initial_state()
+    assert orbit.position(np.array([20000.0]))[0] == pytest.approx(start[:3] + 20000 * start[3:])
+
+
+def test_what_an_orbit_gives_is_the_callers_to_change():
+    orbit = Orbit.parse(ELEMENTS)
+    orbit.position(NOW)[:] = 0
+    assert orbit.position(NOW)[0] == pytest.approx([7200e3 * 0.95, 0, 0])
 
 
 def test_j2_turns_the_node_at_the_secular_rate():

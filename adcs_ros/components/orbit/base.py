@@ -7,7 +7,6 @@ import functools
 import math
 import re
 from abc import abstractmethod
-from collections.abc import Callable
 from datetime import datetime, timedelta, timezone
 from typing import Any, ClassVar
 
@@ -15,12 +14,13 @@ import casadi as ca
 import numpy as np
 
 from adcs_ros.components.orbit import earth, igrf, sun
+from adcs_ros.components.orbit.spans import SPAN, by_span, shared
 from adcs_ros.errors import InputError
 from adcs_ros.maths.rotation import from_axes, normalised
 from adcs_ros.schema import Plugin, setting
 
 J2000 = datetime(2000, 1, 1, 12, tzinfo=timezone.utc)
-_FIELD_SPAN, FIELD_SPACING = 10800.0, 10.0  # s: IGRF is slow to evaluate, so it is tabulated span by span
+FIELD_SPACING = 10.0  # s between the points of the spline that gives the field's rates
 
 
 class Orbit(Plugin):
@@ -55,7 +55,10 @@ class Orbit(Plugin):
 
     def __hash__(self) -> int:
         """Its tables are kept by its values, among which an orbit of the user's may have a list."""
-        return hash(repr(self))
+        try:
+            return hash(tuple(vars(self).values()))
+        except TypeError:
+            return hash(repr(self))
 
     def verify(self) -> None:
         self.start()
@@ -74,10 +77,10 @@ class Orbit(Plugin):
         return (self.start() - J2000) / timedelta(days=1) + times / 86400
 
     def position(self, times: np.ndarray) -> np.ndarray:
-        return self.state(times)[:, :3]
+        return shared(self, "state", times)[:, :3]
 
     def velocity(self, times: np.ndarray) -> np.ndarray:
-        return self.state(times)[:, 3:]
+        return shared(self, "state", times)[:, 3:]
 
     def earth_angle(self, times: np.ndarray) -> np.ndarray:
         """How far the Earth has turned from the equinox, never wrapped."""
@@ -85,29 +88,29 @@ class Orbit(Plugin):
 
     def sun(self, times: np.ndarray) -> np.ndarray:
         """The unit vector from the spacecraft to the Sun."""
-        offset = sun.position(self.days(times)) - self.position(times)
+        offset = shared(self, "_sun_position", times) - self.position(times)
         return offset / np.linalg.norm(offset, axis=1, keepdims=True)
 
     def sunlight(self, times: np.ndarray) -> np.ndarray:
         """One in full sunlight, zero in the umbra."""
         position = self.position(times)
-        return sun.visible(position, sun.position(self.days(times)) - position)
+        return sun.visible(position, shared(self, "_sun_position", times) - position)
 
     def solar_pressure(self, times: np.ndarray) -> np.ndarray:
-        squared = (sun.position(self.days(times)) ** 2).sum(axis=1)
-        return sun.PRESSURE * sun.AU**2 / squared * self.sunlight(times)
+        squared = (shared(self, "_sun_position", times) ** 2).sum(axis=1)
+        return sun.PRESSURE * sun.AU**2 / squared * shared(self, "sunlight", times)
 
     def density(self, times: np.ndarray) -> np.ndarray:
         return earth.density(self.position(times))
 
     def field(self, times: np.ndarray) -> np.ndarray:
         """The IGRF magnetic field in tesla."""
-        return by_span(times, _FIELD_SPAN, functools.partial(_field_table, self))
+        return by_span(times, lambda index: functools.partial(_field, self, index))
 
     def sun_rate(self, times: np.ndarray) -> np.ndarray:
         """The rate of change of `sun`, in 1/s."""
         position, velocity = np.hsplit(self.state(times), 2)
-        offset = sun.position(self.days(times)) - position
+        offset = shared(self, "_sun_position", times) - position
         moving = (sun.position(self.days(times + 60)) - sun.position(self.days(times - 60))) / 120 - velocity
         distance = np.linalg.norm(offset, axis=1, keepdims=True)
         rate: np.ndarray = (moving - offset * (offset * moving).sum(axis=1, keepdims=True) / distance**2) / distance
@@ -115,11 +118,14 @@ class Orbit(Plugin):
 
     def field_rate(self, times: np.ndarray) -> np.ndarray:
         """The rate of change of `field` along the orbit, in T/s."""
-        return by_span(times, _FIELD_SPAN, lambda index: _field_table(self, index).derivative())
+        return by_span(times, lambda index: _field_table(self, index).derivative())
 
     def field_acceleration(self, times: np.ndarray) -> np.ndarray:
         """The rate of change of that, in T/s^2."""
-        return by_span(times, _FIELD_SPAN, lambda index: _field_table(self, index).derivative(2))
+        return by_span(times, lambda index: _field_table(self, index).derivative(2))
+
+    def _sun_position(self, times: np.ndarray) -> np.ndarray:
+        return sun.position(self.days(times))
 
 
 @functools.lru_cache(maxsize=64)
@@ -137,28 +143,20 @@ def _read_date(typed: str) -> datetime:
     raise InputError(f"{typed!r:.60} is no date; write it as 2025-03-20T12:00:00", "epoch")
 
 
-def by_span(times: np.ndarray, span: float, table: Callable[[int], Callable[[np.ndarray], np.ndarray]]) -> np.ndarray:
-    """Evaluate ascending times, each with the interpolant of the fixed span that it falls in."""
-    index = np.maximum(times // span, 0)
-    return np.concatenate([table(int(k))(times[index == k]) for k in np.unique(index)])
+def _field(orbit: Orbit, index: int, times: np.ndarray) -> np.ndarray:
+    """With the coefficients of the middle of a span."""
+    date = (orbit.start() + timedelta(seconds=(index + 0.5) * SPAN)).replace(tzinfo=None)
+    if not 1900 <= date.year < 2030:
+        raise InputError(f"IGRF covers 1900 to 2029, not {date.year}; choose an epoch within it", "orbit.epoch")
+    return igrf.field(orbit.position(times), orbit.earth_angle(times), date)
 
 
 @functools.lru_cache(maxsize=16)
 def _field_table(orbit: Orbit, index: int) -> Any:
     from scipy.interpolate import CubicSpline
 
-    times = index * _FIELD_SPAN + np.arange(0, _FIELD_SPAN + FIELD_SPACING, FIELD_SPACING)
-    date = (orbit.start() + timedelta(seconds=times.mean())).replace(tzinfo=None)
-    if not 1900 <= date.year < 2030:
-        raise InputError(f"IGRF covers 1900 to 2029, not {date.year}; choose an epoch within it", "orbit.epoch")
-    position = orbit.position(times)
-    radius = np.linalg.norm(position, axis=1)
-    up, azimuth = position / radius[:, None], np.arctan2(position[:, 1], position[:, 0])
-    colatitude = np.clip(np.arccos(up[:, 2]), 1e-8, math.pi - 1e-8)
-    parts = igrf.field(radius, colatitude, azimuth - orbit.earth_angle(times), date)
-    east = np.column_stack([-np.sin(azimuth), np.cos(azimuth), np.zeros_like(azimuth)])
-    field = sum(part.reshape(-1, 1) * axis for part, axis in zip(parts, (up, np.cross(east, up), east), strict=True))
-    return CubicSpline(times, field)
+    times = index * SPAN + np.arange(0, SPAN + FIELD_SPACING, FIELD_SPACING)
+    return CubicSpline(times, _field(orbit, index, times))
 
 
 def orbit_frame(position: ca.SX, velocity: ca.SX) -> ca.SX:

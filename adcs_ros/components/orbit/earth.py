@@ -25,6 +25,7 @@ _AIR = {
     450: 1.585e-12, 500: 6.967e-13, 600: 1.454e-13, 700: 3.614e-14, 800: 1.170e-14, 900: 5.245e-15,
     1000: 3.019e-15,
 }  # fmt: skip
+_ALTITUDES, _LOGARITHMS = np.array(list(_AIR), float), np.log(list(_AIR.values()))
 _TOP_SCALE_HEIGHT = 268.0  # km
 
 
@@ -35,12 +36,13 @@ def sidereal_angle(days: float) -> float:
 
 def height(position: np.ndarray) -> np.ndarray:
     """Geodetic height of each row's position, by one step of Bowring's formula: good to well under a millimetre."""
-    out, up = np.hypot(position[:, 0], position[:, 1]), position[:, 2]
+    out, up = np.sqrt(position[:, 0] ** 2 + position[:, 1] ** 2), position[:, 2]
     polar, squared = RADIUS * (1 - FLATTENING), FLATTENING * (2 - FLATTENING)
-    reduced = np.hypot(up * RADIUS, out * polar)
-    north = up + squared * RADIUS**2 / polar * (up * RADIUS / reduced) ** 3
-    east = out - squared * RADIUS * (out * polar / reduced) ** 3
-    length = np.hypot(north, east)
+    reduced = np.sqrt((up * RADIUS) ** 2 + (out * polar) ** 2)
+    sin, cos = up * RADIUS / reduced, out * polar / reduced
+    north = up + squared * RADIUS**2 / polar * sin * sin**2
+    east = out - squared * RADIUS * cos * cos**2
+    length = np.sqrt(north**2 + east**2)
     sin, cos = north / length, east / length
     return np.asarray(out * cos + up * sin - RADIUS * np.sqrt(1 - squared * sin**2))
 
@@ -48,7 +50,7 @@ def height(position: np.ndarray) -> np.ndarray:
 def density(position: np.ndarray) -> np.ndarray:
     """Mean density of the air at each row's position."""
     altitude = height(position) / 1e3
-    logarithm = np.interp(altitude, list(_AIR), np.log(list(_AIR.values())))
+    logarithm = np.interp(altitude, _ALTITUDES, _LOGARITHMS)
     return np.exp(logarithm - np.maximum(altitude - max(_AIR), 0) / _TOP_SCALE_HEIGHT)
 
 

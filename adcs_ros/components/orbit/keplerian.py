@@ -4,17 +4,16 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Callable
 from typing import ClassVar
 
 import numpy as np
 
-from adcs_ros.components.orbit import earth
-from adcs_ros.components.orbit.base import Orbit, by_span
+from adcs_ros.components.orbit import earth, propagation
+from adcs_ros.components.orbit.base import Orbit
+from adcs_ros.components.orbit.spans import SPAN, Table, by_span
 from adcs_ros.errors import InputError
 from adcs_ros.schema import Value, scalar, setting
 
-_SPAN = 10800.0  # s integrated at a time
 _LOWEST = 100e3  # m
 
 
@@ -71,7 +70,7 @@ class Elements(InPlane):
             )
 
     def state(self, times: np.ndarray) -> np.ndarray:
-        return _states(self, np.asarray(times, float).tobytes()).copy()
+        return by_span(np.array(times, float, ndmin=1), functools.partial(_arc, self))
 
     def anomaly(self) -> float:
         """The true anomaly at t = 0."""
@@ -93,16 +92,7 @@ class Elements(InPlane):
 
     def rate(self, _time: float, state: np.ndarray) -> np.ndarray:
         x, y, z, *velocity = state.tolist()  # plain numbers are several times as fast as arrays of three
-        squared = x * x + y * y + z * z
-        bulge = 1.5 * earth.J2 * earth.RADIUS**2 / squared * self.j2
-        pull, shape = -earth.MU / squared**1.5, 1 + bulge * (1 - 5 * z * z / squared)
-        return np.array([*velocity, pull * shape * x, pull * shape * y, pull * (shape + 2 * bulge) * z])
-
-
-@functools.lru_cache(maxsize=8)
-def _states(orbit: Elements, times: bytes) -> np.ndarray:
-    """Each quantity of the world asks for the same times in turn."""
-    return by_span(np.frombuffer(times), _SPAN, functools.partial(_arc, orbit))
+        return np.array([*velocity, *propagation.gravity(x, y, z, self.j2)])
 
 
 @functools.lru_cache(maxsize=16)
@@ -112,13 +102,20 @@ def _span_starts(orbit: Elements) -> list[np.ndarray]:
 
 
 @functools.lru_cache(maxsize=16)
-def _arc(orbit: Elements, index: int) -> Callable[[np.ndarray], np.ndarray]:
-    from scipy.integrate import solve_ivp
-
+def _arc(orbit: Elements, index: int) -> Table:
     starts = _span_starts(orbit)
     for k in range(min(index, len(starts) - 1), index + 1):
-        span = k * _SPAN, (k + 1) * _SPAN
-        arc = solve_ivp(orbit.rate, span, starts[k], "DOP853", rtol=1e-12, atol=1e-6, dense_output=True)
+        arc, reached = _fly(orbit, starts[k], k * SPAN, (k + 1) * SPAN)
         if len(starts) == k + 1:
-            starts.append(arc.y[:, -1])
-    return lambda times: arc.sol(times).T
+            starts.append(reached)
+    return arc
+
+
+def _fly(orbit: Elements, state: np.ndarray, begin: float, end: float) -> tuple[Table, np.ndarray]:
+    """A subclass may have a `rate` with forces of its own, which takes a general integrator."""
+    if type(orbit).rate is Elements.rate:
+        return propagation.fly(state, begin, end, orbit.eccentricity, orbit.j2)
+    from scipy.integrate import solve_ivp
+
+    arc = solve_ivp(orbit.rate, (begin, end), state, "DOP853", rtol=1e-12, atol=1e-6, dense_output=True)
+    return lambda times: arc.sol(times).T, arc.y[:, -1]

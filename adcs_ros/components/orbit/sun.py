@@ -14,11 +14,12 @@ PRESSURE = 1361.0 / 299792458.0  # N/m^2 at 1 AU
 def position(days: np.ndarray) -> np.ndarray:
     """From the Earth's centre, by the Astronomical Almanac's short series: 0.01 deg from 1950 to 2050."""
     anomaly = np.radians(357.528 + 0.9856003 * days)
-    longitude = np.radians(280.460 + 0.9856474 * days + 1.915 * np.sin(anomaly) + 0.020 * np.sin(2 * anomaly))
+    cos, sin = np.cos(anomaly), np.sin(anomaly)
+    longitude = np.radians(280.460 + 0.9856474 * days + 1.915 * sin + 0.020 * 2 * sin * cos)
     obliquity = np.radians(23.439 - 4e-7 * days)
-    distance = AU * (1.00014 - 0.01671 * np.cos(anomaly) - 0.00014 * np.cos(2 * anomaly))
-    parts = np.cos(longitude), np.cos(obliquity) * np.sin(longitude), np.sin(obliquity) * np.sin(longitude)
-    return np.column_stack(parts) * distance[:, None]
+    distance = AU * (1.00014 - 0.01671 * cos - 0.00014 * (2 * cos**2 - 1))
+    across = distance * np.sin(longitude)
+    return np.array([distance * np.cos(longitude), across * np.cos(obliquity), across * np.sin(obliquity)]).T
 
 
 def visible(spacecraft: np.ndarray, to_sun: np.ndarray) -> np.ndarray:
