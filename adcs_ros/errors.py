@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import contextlib
 import difflib
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
 from typing import Any
 
 
@@ -44,13 +43,18 @@ class InputError(ValueError):
         return InputError(self.problem, ".".join(part for part in (key, self.key) if part), file)
 
 
-@contextlib.contextmanager
-def located(key: str = "", file: str = "") -> Iterator[None]:
-    """Put a key or a file in front of any `InputError` raised inside."""
-    try:
-        yield
-    except InputError as error:
-        raise error.within(key, file) from None
+class located:
+    """Put a key or a file in front of any `InputError` raised inside. A class, as a generator costs thrice as much."""
+
+    def __init__(self, key: str = "", file: str = "") -> None:
+        self._key, self._file = key, file
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        if isinstance(error, InputError):
+            raise error.within(self._key, self._file) from None
 
 
 class RunError(RuntimeError):

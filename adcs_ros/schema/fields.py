@@ -182,8 +182,9 @@ def check_name(name: object) -> str:
 def _field(read: Callable[[Any], Any], marker: object, meaning: str, default: Any) -> Any:
     def validate(value: Any) -> Any:
         # A ROS parameter cannot be null, so the word stands for it.
-        absent = value is None or (isinstance(value, str) and value in ("none", "null"))
-        return None if absent and default is None else read(value)
+        if default is None and (value is None or (isinstance(value, str) and value in ("none", "null"))):
+            return None
+        return read(value)
 
     field = Field(default, description=meaning, validate_default=True)
     field.metadata += [marker, _UNTYPED, PlainValidator(validate)]

@@ -44,13 +44,18 @@ class Bug(InputError):
         return Bug(*super().within(key, file).args)
 
 
-@contextlib.contextmanager
-def own_code(owner: object, key: str = "") -> Iterator[None]:
+class own_code:
     """Around calls of a part or a law. An error that is the user's becomes an `InputError` that gives the line."""
-    try:
-        yield
-    except Exception as error:
-        raise _explained(error, type(owner), key) from error.__cause__
+
+    def __init__(self, owner: object, key: str = "") -> None:
+        self._owner, self._key = owner, key
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        if isinstance(error, Exception):
+            raise _explained(error, type(self._owner), self._key) from error.__cause__
 
 
 @contextlib.contextmanager

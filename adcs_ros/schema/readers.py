@@ -22,6 +22,16 @@ _PRODUCTS = {"tensor": 1.0, "negative": 1.0, "positive": -1.0, "cad": -1.0}
 class Matrix3(tuple[float, ...]):
     """A 3 x 3 matrix, row by row."""
 
+    def clearly_above(self, floor: float) -> bool:
+        """Whether every principal value of a symmetric one is above `floor`, by far more than rounding could do."""
+        xx, xy, xz, _, yy, yz, _, _, zz = self
+        floor += 1e-6 * (abs(xx) + abs(yy) + abs(zz))
+        xx, yy, zz = xx - floor, yy - floor, zz - floor
+        if not xx > 0:
+            return False
+        yy, yz, zz = yy - xy / xx * xy, yz - xy / xx * xz, zz - xz / xx * xz  # Cholesky's pivots
+        return yy > 0 and zz - yz / yy * yz > 0
+
 
 class Quaternion(tuple[float, ...]):
     """A unit quaternion, x y z w."""
@@ -81,7 +91,7 @@ class VectorReader(Reader):
             hint = "; if those are decimal commas, write points" if len(value) > (self.size or 0) else ""
             raise InputError(f"expected {self.shape()}, found {len(value)}{hint}")
         require_own_units(value, None if self.hertz else self.unit)
-        return tuple(Reader.read(self, item) for item in value)
+        return tuple([Reader.read(self, item) for item in value])
 
     def shape(self) -> str:
         return f"{'1 or ' if self.spread else ''}{self.size or 'several'} numbers"
@@ -145,6 +155,8 @@ class InertiaReader(Reader):
     """Off the diagonal stand the tensor's own entries, -integral(x y dm). Some CAD programs print +integral(x y dm)."""
 
     def read(self, value: Any) -> Any:
+        if isinstance(value, Matrix3):
+            return value
         if not isinstance(value, dict):
             return self._tensor(value, 1.0)
         known = (*dict.fromkeys(_ELEMENTS), "values", "products")
@@ -172,16 +184,17 @@ class InertiaReader(Reader):
             )
         require_own_units(value, self.unit)
         items = [float(to_si(item, self.unit)) for item in value]
-        matrix = np.diag(items) if len(items) == 3 else np.reshape(items, (3, 3))
-        if np.abs(matrix - matrix.T).max() > 1e-9 * np.abs(matrix).max():
+        xx, xy, xz, yx, yy, yz, zx, zy, zz = items if len(items) == 9 else np.diag(items).ravel().tolist()
+        if max(abs(xy - yx), abs(xz - zx), abs(yz - zy)) > 1e-9 * max(map(abs, items)):
             raise InputError("the inertia is not symmetric; give each product of inertia the same value twice")
-        matrix = (matrix + matrix.T) / 2 * np.where(np.eye(3), 1.0, sign) + 0.0
-        if (least := np.linalg.eigvalsh(matrix)[0]) <= 0:
+        xy, xz, yz = (total / 2 * sign + 0.0 for total in (xy + yx, xz + zx, yz + zy))
+        matrix = Matrix3((xx, xy, xz, xy, yy, yz, xz, yz, zz))
+        if not matrix.clearly_above(0.0) and (least := np.linalg.eigvalsh(np.reshape(matrix, (3, 3)))[0] + 0.0) <= 0:
             raise InputError(
                 f"the inertia is not positive definite (a principal value is {least:g}); "
                 "check its signs and the size of its products"
             )
-        return Matrix3(matrix.ravel().tolist())
+        return matrix
 
     def shape(self) -> str:
         return "3 principal values, 3 x 3 (nested or flat), or {values, products}"
@@ -194,6 +207,8 @@ class AttitudeReader(Reader):
             return value
         if not isinstance(value, dict):
             raise InputError(f"expected {self.shape()}; a bare list would leave the order in doubt")
+        if not value:
+            return Quaternion((0.0, 0.0, 0.0, 1.0))
         known = ("quaternion_xyzw", *EULER_KEYS, "sequence")
         value = in_known_case(value, known)
         for key in value:
@@ -206,7 +221,7 @@ class AttitudeReader(Reader):
     def _quaternion(self, value: dict[str, Any]) -> Quaternion:
         if len(value) > 1:
             raise InputError("give either quaternion_xyzw or Euler angles, not both")
-        items = _at("quaternion_xyzw", VectorReader(size=4), value)
+        items = _at("quaternion_xyzw", _FOUR, value)
         if abs(math.hypot(*items) - 1) > 0.05:
             raise InputError(
                 f"its length is {math.hypot(*items):.3g}, too far from 1 to be rounding; give a unit quaternion",
@@ -227,6 +242,9 @@ class AttitudeReader(Reader):
         return "{roll, pitch, yaw, sequence} or {quaternion_xyzw}"
 
 
+_FOUR = VectorReader(size=4)
+
+
 def _at(key: str, reader: Reader, mapping: dict[str, Any]) -> Any:
     with located(key):
         return reader.read(mapping[key])
@@ -237,4 +255,5 @@ def _unit_length(items: tuple[float, ...]) -> tuple[float, ...]:
     if not 0 < length < math.inf:
         raise InputError("a direction needs a length; give one such as [0, 0, 1]")
     # Leaving a unit vector alone lets a saved scenario repeat its run to the last bit.
-    return tuple(item / (1.0 if abs(length - 1) < 1e-15 else length) for item in items)
+    divisor = 1.0 if abs(length - 1) < 1e-15 else length
+    return tuple([item / divisor for item in items])

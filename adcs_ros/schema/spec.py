@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic.fields import FieldInfo
 
 from adcs_ros.errors import InputError, in_known_case, located, suggest, unknown_key
 from adcs_ros.schema.own_code import last_own_line, own_code
@@ -30,12 +31,12 @@ class Spec(BaseModel):
             return data
         if not isinstance(data, dict):
             raise InputError(f"expected a map of keys and values, not {data!r:.60}")
-        fields = cls.model_fields
+        fields = _fields(cls)
         if not data.keys() <= fields.keys():
             data = in_known_case(data, fields)
-        for key, value in data.items():
-            if key not in fields:
-                raise unknown_key(key, value, fields)
+            for key, value in data.items():
+                if key not in fields:
+                    raise unknown_key(key, value, fields)
         # An empty `description:` is no mistake.
         data = {key: value for key, value in data.items() if value is not None or fields[key].default != ""}
         try:
@@ -46,13 +47,14 @@ class Spec(BaseModel):
     def changed(self: S, changes: dict[str, Any]) -> S:
         """A validated copy with some keys replaced. Maps given for nested sections are merged into them."""
         data = {key: getattr(self, key) for key in self.model_fields_set}
-        for key, value in in_known_case(changes, type(self).model_fields).items():
+        for key, value in in_known_case(changes, _fields(type(self))).items():
             if key == "type":
                 raise InputError("a type cannot be changed here; change it where the part is defined", key)
             old = data.get(key)
-            merge = isinstance(old, Spec) and isinstance(value, dict) and "type" not in value
-            with located(key):
-                data[key] = old.changed(value) if merge and old is not None else value
+            if isinstance(old, Spec) and isinstance(value, dict) and "type" not in value:
+                with located(key):
+                    value = old.changed(value)
+            data[key] = value
         return self.parse(data)
 
     def model_post_init(self, _context: Any, /) -> None:
@@ -82,19 +84,20 @@ class Plugin(Spec):
 
     @classmethod
     def parse(cls: type[P], data: Any) -> P:
+        if isinstance(data, cls):
+            return data
         if isinstance(data, str):
             data = {"type": data}
         if not isinstance(data, dict):
             return super().parse(data)
-        if "type" not in data:
+        if "type" not in data and not data.keys() <= _fields(cls).keys():
             data = in_known_case(data, ("type",))
-        name = data.get("type", cls.default_type)
         if "type" not in data and "package" not in vars(cls):
-            chosen = cls
-        elif not name:
+            return super().parse(data)
+        name = data.get("type", cls.default_type)
+        if not name:
             raise InputError(f"this key is required; choose from {', '.join(shipped(cls))}", "type")
-        else:
-            chosen = _resolve(cls, str(name))
+        chosen = _resolve(cls, str(name))
         return super(Plugin, chosen).parse({key: value for key, value in data.items() if key != "type"})
 
     @classmethod
@@ -102,6 +105,12 @@ class Plugin(Spec):
         """The `type` that selects this class."""
         own = vars(cls).get("type_name") and cls.__module__.startswith("adcs_ros.")
         return cls.type_name if own else f"{cls.__module__}:{cls.__qualname__}"
+
+
+@functools.cache
+def _fields(kind: type[Spec]) -> dict[str, FieldInfo]:
+    """Pydantic is slow to hand them over."""
+    return kind.model_fields
 
 
 def shipped(family: type[P]) -> dict[str, type[P]]:

@@ -38,8 +38,11 @@ class Bare(float):
 
 def to_si(value: object, unit: str) -> float:
     """Read a number, or text such as '60 deg', as a finite value in `unit` ('' for a pure number)."""
-    number, typed = split(value)
-    result = number * factor(typed, unit) if typed else Bare(number)
+    if isinstance(value, float):
+        result: float = Bare(value)
+    else:
+        number, typed = split(value)
+        result = number * factor(typed, unit) if typed else Bare(number)
     if not math.isfinite(result):
         raise InputError(f"{value!r} is not a finite number; give one, or leave the key out")
     return result
