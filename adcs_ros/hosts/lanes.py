@@ -10,11 +10,13 @@ from adcs_ros.hosts.compiled import Compiled, processor
 from adcs_ros.hosts.conclusion import conclude
 from adcs_ros.hosts.fused import may_compile
 from adcs_ros.hosts.machine import Machine
+from adcs_ros.program.program import Program, prepare_together
 from adcs_ros.results.outcome import Outcome
 from adcs_ros.results.table import Table
 from adcs_ros.scenario import Scenario
 
 _BATCH = 4096  # ticks at a time
+_SPARSE = 8  # times as many, at most, where few of them are logged and none is taped
 
 
 def run(scenarios: Sequence[Scenario]) -> list[Outcome | None]:
@@ -22,23 +24,24 @@ def run(scenarios: Sequence[Scenario]) -> list[Outcome | None]:
 
     That is all of them unless they share a structure, a number of ticks and of rows; and any that diverges.
     """
-    machines = [Machine(scenario) for scenario in scenarios]
-    paces = {(each.program, each.scenario.settings.ticks, each.scenario.settings.log_every) for each in machines}
-    if len(paces) > 1 or not may_compile():
-        return [None] * len(machines)
-    program, settings, width = machines[0].program, machines[0].scenario.settings, processor()[0]
-    engine = Compiled.of(program, width, settings.ticks * len(machines))
+    program, numbers = prepare_together(scenarios)
+    paces = {(each.settings.ticks, each.settings.log_every) for each in scenarios}
+    if not len(numbers) or len(paces) > 1 or not may_compile():
+        return [None] * len(scenarios)
+    settings, width = scenarios[0].settings, processor()[0]
+    engine = Compiled.of(program, width, settings.ticks * len(scenarios))
+    bus = _aligned(program.size, width)
+    machines = _started(program, scenarios, numbers, bus)
     tables = [Table(program.columns) for _ in machines]
     follows = np.minimum(np.arange(width), len(machines) - 1)  # a lane with no case of its own repeats another's
-    bus = _aligned(program.size, width)
-    bus[:] = np.column_stack([machine.bus for machine in machines])[:, follows]
     feeds = [machine.feed for machine in machines] + [machines[-1].feed.twin() for _ in range(len(machines), width)]
     status, due = (bus[program.slots[name].start] for name in ("status", "log_due"))
     taped, first = program.places(program.trail), 0
-    rows = np.empty((min(_BATCH, settings.ticks) // settings.log_every + 3, len(program.columns), width))
-    tape = np.empty((_BATCH, len(taped), width))
+    batch = _BATCH if len(taped) else _BATCH * min(settings.log_every, _SPARSE)
+    tape = np.empty((batch, len(taped), width))
     while first <= settings.ticks:
-        end = min(first - first % _BATCH + _BATCH, settings.ticks + 1)
+        end = min(first - first % batch + batch, settings.ticks + 1)
+        rows = np.empty(((end - first) // settings.log_every + 3, len(program.columns), width))  # the tables keep it
         done, logged = engine.run(bus, feeds, range(first, end), rows, taped, tape)
         first += done
         if status.all():
@@ -50,13 +53,23 @@ def run(scenarios: Sequence[Scenario]) -> list[Outcome | None]:
             for lane in failed.tolist():
                 feeds[lane] = feeds[sound].twin()
         for case, lane in _lanes(follows).items():
-            tables[case].append(rows[:logged, :, lane].copy())
+            tables[case].append(rows[:logged, :, lane])
             machines[case].keep(tape[:done, :, lane])
     outcomes: list[Outcome | None] = [None] * len(machines)
     for case, lane in _lanes(follows).items():
         machines[case].bus[:] = bus[:, lane]
         outcomes[case] = conclude(machines[case], tables[case], engine.name)
     return outcomes
+
+
+def _started(program: Program, scenarios: Sequence[Scenario], numbers: np.ndarray, bus: np.ndarray) -> list[Machine]:
+    """A machine for each, all on one bus. Each one's start is put in its lane, and the last one's in any spare."""
+    machines: list[Machine] = []
+    for lane, (scenario, row) in enumerate(zip(scenarios, numbers, strict=True)):
+        machines.append(machines[-1].succeeded(scenario, row) if machines else Machine(scenario, (program, row)))
+        bus[:, lane] = machines[-1].bus
+    bus[:, len(machines) :] = machines[-1].bus[:, None]
+    return machines
 
 
 def _lanes(follows: np.ndarray) -> dict[int, int]:

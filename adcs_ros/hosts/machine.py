@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable
 
 import numpy as np
@@ -14,6 +15,7 @@ from adcs_ros.results.table import Table
 from adcs_ros.scenario import Scenario
 
 _BATCH = 256  # ticks of feed made at a time
+_TRAIL = tuple(f"{name}.{k}" for name, size in TRAIL.items() for k in range(size))
 
 Binder = Callable[[np.ndarray], Callable[[], None]]
 """From a bus, a call that works on it in place."""
@@ -22,10 +24,11 @@ Binder = Callable[[np.ndarray], Callable[[], None]]
 class Machine:
     """The bus of one run. `machine[name]` is a view of a signal; `program.stages` lists them."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, prepared: tuple[Program, np.ndarray] | None = None) -> None:
+        """`prepared` is what `prepare` gives for the scenario, if that is at hand."""
         self._first, self._rows = 0, np.zeros((0, 0))
         self.binders: dict[tuple[Program, tuple[str, ...]], Binder] = {}  # of the runs of stages that are compiled
-        self._load(scenario)
+        self._load(scenario, prepared)
         self.reset()
 
     def __getitem__(self, name: str) -> np.ndarray:
@@ -44,9 +47,16 @@ class Machine:
     def reset(self) -> None:
         """Back to before the first tick: the plant, all memory and the noise."""
         self.bus[:] = 0
-        self.trail = Table([f"{name}.{k}" for name, size in TRAIL.items() for k in range(size)])
+        self.trail = Table(_TRAIL)
         self._set_up()
         self.run("start")
+
+    def succeeded(self, scenario: Scenario, numbers: np.ndarray) -> Machine:
+        """A machine for another case of this program. It takes over this very bus, to which the stages are bound."""
+        other = copy.copy(self)
+        other.scenario, other._numbers = scenario, numbers
+        other.reset()
+        return other
 
     def keep(self, rows: np.ndarray | None = None) -> None:
         """Keep what the pointing indices need: the signals `program.trail` of some ticks, or of the last."""
@@ -77,8 +87,8 @@ class Machine:
         self["dt"] = old["dt"]
         self.feed.streams |= {name: stream for name, stream in streams.items() if name in self.feed.streams}
 
-    def _load(self, scenario: Scenario) -> None:
-        self.program, self._numbers = prepare(scenario)
+    def _load(self, scenario: Scenario, prepared: tuple[Program, np.ndarray] | None = None) -> None:
+        self.program, self._numbers = prepared or prepare(scenario)
         self.scenario, self.bus = scenario, np.zeros(self.program.size)
         self._calls: dict[tuple[str, ...], Callable[[], None]] = {}
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 from adcs_ros.errors import located
@@ -11,19 +12,29 @@ from adcs_ros.laws.modes.mode import MODAL
 from adcs_ros.scenario import Scenario
 from adcs_ros.scenario.aims import aims, steady_from
 from adcs_ros.scenario.sensing import delays
+from adcs_ros.schema.tree import separate
 
 LAWS = ("target", "estimator", "fault_estimator", "controller", "steering", "magnetic")
 
 
-def blueprint(scenario: Scenario) -> dict[str, Any]:
-    """A tree of sections. Its numbers become the program's parameters, and the rest is its structure."""
+def blueprint(scenario: Scenario, designs: dict[Hashable, Law] | None = None) -> dict[str, Any]:
+    """A tree of sections. Its numbers become the program's parameters, and the rest is its structure.
+
+    Scenarios that are at hand together may pool their `designs`, so that a law is designed once for each craft.
+    """
+    designs = {} if designs is None else designs
     settings, joints = scenario.settings, scenario.craft.names
     end = settings.ticks * settings.step
     on_joints = {name: fault for name, fault in settings.faults.items() if isinstance(fault, JointFault)}
 
     def designed(key: str, law: Law | None) -> Law | None:
-        with located(key, scenario.file):
-            return law and law.designed(scenario.craft, settings.step)
+        if law is None:
+            return None
+        question = id(law), id(scenario.craft), settings.step
+        if question not in designs:
+            with located(key, scenario.file):
+                designs[question] = law.designed(scenario.craft, settings.step)
+        return designs[question]
 
     return {
         "nominal": scenario.nominal.components,
@@ -48,3 +59,24 @@ def blueprint(scenario: Scenario) -> dict[str, Any]:
         "steady_from": steady_from(settings),
         "end": float(end),
     }
+
+
+def separated(scenarios: Sequence[Scenario]) -> tuple[dict[str, Any], list[Hashable], list[list[float]]]:
+    """The first's blueprint, and the structure and the numbers of each. A section that they share is walked once."""
+    designs: dict[Hashable, Law] = {}
+    trees = [blueprint(scenario, designs) for scenario in scenarios]
+    walked: dict[int, tuple[Hashable, list[float]]] = {}  # by the identity of sections, which `trees` keeps alive
+    structures: list[Hashable] = []
+    rows = []
+    for tree in trees:
+        structure, row = [], list[float]()
+        for section in tree.values():
+            if id(section) not in walked:
+                numbers: list[float] = []
+                walked[id(section)] = separate(section, numbers), numbers
+            shape, numbers = walked[id(section)]
+            structure.append(shape)
+            row += numbers
+        structures.append(tuple(structure))
+        rows.append(row)
+    return trees[0], structures, rows

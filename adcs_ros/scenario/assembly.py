@@ -16,28 +16,33 @@ from adcs_ros.maths import rotation
 from adcs_ros.scenario.settings import Settings
 
 
-def assemble(settings: Settings) -> tuple[Model, Model]:
-    """The nominal model and the plant."""
+def assemble(settings: Settings, known: tuple[Model, Craft] | None = None) -> tuple[Model, Model]:
+    """The nominal model and the plant. `known` is that nominal model with its craft, if it has been checked."""
     parts, connections = settings.model.components, list(settings.model.connections.values())
     layers = {"model.parameters": settings.model.parameters, "parameters": settings.parameters}
-    nominal = Model.of(parts, connections, layers)
+    nominal = known[0] if known else Model.of(parts, connections, layers)
     body = find_body(nominal.components)
     if taken := settings.environment.keys() & {*parts, *nominal.components}:
         raise InputError("the model has a part of this name; choose another", f"environment.{min(taken)}")
     connections += [(f"{body}.mount", f"{name}.mount") for name in settings.environment]
     layers |= {"truth": settings.truth, "initial": {body: _start(settings)}}
     plant = Model.of(parts | settings.environment, connections, layers)
-    joints = [[(joint.name, joint.mode) for joint in Craft(model.components).joints] for model in (nominal, plant)]
-    if joints[0] != joints[1]:
+    believed, true = known[1] if known else Craft(nominal.components), Craft(plant.components)
+    if _commands(believed) != _commands(true):
         raise InputError(
             "the plant must have the same joints as the model, commanded in the same way; move this change to "
             "`parameters`, or these parts into the model",
             "truth" if settings.truth else "environment",
         )
-    check_bodies(nominal, "model")
+    if not known:
+        check_bodies(nominal, believed, "model")
     if settings.truth or settings.environment:
-        check_bodies(plant, "truth" if settings.truth else "environment")
+        check_bodies(plant, true, "truth" if settings.truth else "environment")
     return nominal, plant
+
+
+def _commands(craft: Craft) -> list[tuple[str, str]]:
+    return [(joint.name, joint.mode) for joint in craft.joints]
 
 
 def _start(settings: Settings) -> dict[str, Any]:

@@ -18,6 +18,8 @@ _AS_TYPED = ("name", "description", "model", "orbit", "step")
 
 def in_seconds(data: dict[str, Any]) -> dict[str, Any]:
     """A scenario's keys with each `3 orbits` as the nearest whole number of steps."""
+    if data.get("orbit") in (None, "none", "null"):
+        return data
 
     @functools.cache
     def scale() -> tuple[float, float]:
@@ -31,8 +33,6 @@ def in_seconds(data: dict[str, Any]) -> dict[str, Any]:
         steps = count * period / step if step > 0 else 0.0
         return f"{(round(steps) * step if 1 <= steps < 1e15 else count * period):.15g} s"
 
-    if data.get("orbit") in (None, "none", "null"):
-        return data
     return {key: value if key in _AS_TYPED else _converted(value, seconds) for key, value in data.items()}
 
 

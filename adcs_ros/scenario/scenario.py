@@ -29,6 +29,7 @@ class Scenario:
         data: A scenario's keys, with the model written out.
         file: The file that they came from, for messages.
         model_file: Likewise, that of the model.
+        like: Another scenario. What rests only on sections of its `settings` that `data` holds is not worked out again.
 
     Example:
         >>> scenario = load("kr1_rw_roll")
@@ -36,7 +37,9 @@ class Scenario:
         ('kr1_rw_roll', [])
     """
 
-    def __init__(self, data: Mapping[str, Any], file: str = "", model_file: str = "") -> None:
+    def __init__(
+        self, data: Mapping[str, Any], file: str = "", model_file: str = "", *, like: Scenario | None = None
+    ) -> None:
         self.data, self.file, self.model_file = dict(data), file, model_file
         with located(file=file):
             version = self.data.get("format_version")
@@ -47,15 +50,31 @@ class Scenario:
                     "this is a model, not a scenario; write a scenario with `model: THIS_FILE` and a `duration`"
                 )
             self.settings = Settings.parse(periods.in_seconds(self.data))
-            self.nominal, self.plant = assembly.assemble(self.settings)
-            stated = sensing.stated(self.settings, self.nominal)
-            self.craft = Craft(self.nominal.components, stated, mechanics=Mechanics.of(self.nominal))
-            sensing.check(self.settings, self.craft)
-            if isinstance(self.settings.orbit, Tle):
-                self.settings.orbit.check_lasts(self.settings.duration)
-            for key, law in _laws(self.settings).items():
+            self._assemble(like if like and self._shares(like, "model", "parameters", "step") else None)
+
+    def _assemble(self, like: Scenario | None) -> None:
+        """`like` has the same nominal model and step."""
+        settings = self.settings
+        self.nominal, self.plant = assembly.assemble(settings, (like.nominal, like.craft) if like else None)
+        checked: dict[str, Law] = {}
+        if like and self._shares(like, "sensors"):
+            self.craft: Craft = like.craft
+            checked = like._laws
+        else:
+            mechanics = Mechanics.of(self.nominal)
+            self.craft = Craft(self.nominal.components, sensing.stated(settings, self.nominal), mechanics=mechanics)
+        sensing.check(settings, self.craft)
+        if isinstance(settings.orbit, Tle) and not (like and self._shares(like, "orbit", "duration")):
+            settings.orbit.check_lasts(settings.duration)
+        self._laws: dict[str, Law] = _laws(settings)
+        for key, law in self._laws.items():
+            if checked.get(key) is not law:
                 with located(key), own_code(law):
-                    law.check(self.craft, self.settings.step)
+                    law.check(self.craft, settings.step)
+
+    def _shares(self, other: Scenario, *sections: str) -> bool:
+        """Whether it was given the other's very objects for these. They never change, so neither can what they give."""
+        return all(key in self.data and self.data[key] is getattr(other.settings, key) for key in sections)
 
     @property
     def name(self) -> str:
@@ -132,7 +151,7 @@ class Scenario:
 
 def _laws(settings: Settings) -> dict[str, Law]:
     """All that must suit the spacecraft, by dotted key."""
-    found = {key: law for key, law in settings if isinstance(law, Law) and key not in MODAL}
+    found = {key: law for key, law in vars(settings).items() if isinstance(law, Law) and key not in MODAL}
     for key in MODAL:
         found |= settings.laws(key)
     return found | dict(conditions(settings.modes)) | {f"faults.{name}": law for name, law in settings.faults.items()}

@@ -12,7 +12,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from pydantic import Field, GetPydanticSchema, PlainValidator
+from pydantic import Field
+from pydantic_core import core_schema
 
 from adcs_ros.errors import InputError, located
 from adcs_ros.schema.readers import AttitudeReader, DirectionReader, InertiaReader, Reader, VectorReader
@@ -23,8 +24,6 @@ Value: TypeAlias = Any
 
 REQUIRED: Any = ...
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,63}")
-# A field's reader does all the checking. Without this, pydantic would still build a schema for each nested section.
-_UNTYPED = GetPydanticSchema(lambda _annotation, handler: handler(Any))
 
 
 @dataclass(frozen=True)
@@ -179,13 +178,24 @@ def check_name(name: object) -> str:
     return name
 
 
-def _field(read: Callable[[Any], Any], marker: object, meaning: str, default: Any) -> Any:
-    def validate(value: Any) -> Any:
-        # A ROS parameter cannot be null, so the word stands for it.
-        if default is None and (value is None or (isinstance(value, str) and value in ("none", "null"))):
-            return None
-        return read(value)
+class _FieldValidator:
+    """A field's reader does all the checking, so pydantic is spared building a schema for its annotation."""
 
+    def __init__(self, read: Callable[[Any], Any], optional: bool) -> None:
+        self._read, self._optional = read, optional
+
+    def __get_pydantic_core_schema__(self, _annotation: object, _handler: object) -> core_schema.CoreSchema:
+        validate = self._read_if_given if self._optional else self._read
+        return core_schema.no_info_after_validator_function(validate, core_schema.any_schema())
+
+    def _read_if_given(self, value: Any) -> Any:
+        # A ROS parameter cannot be null, so the word stands for it.
+        if value is None or (isinstance(value, str) and value in ("none", "null")):
+            return None
+        return self._read(value)
+
+
+def _field(read: Callable[[Any], Any], marker: object, meaning: str, default: Any) -> Any:
     field = Field(default, description=meaning, validate_default=True)
-    field.metadata += [marker, _UNTYPED, PlainValidator(validate)]
+    field.metadata += [marker, _FieldValidator(read, optional=default is None)]
     return field

@@ -78,12 +78,12 @@ def separate(value: Any, numbers: list[float]) -> Any:
     if isinstance(value, float):
         numbers.append(value)
         return float
+    if isinstance(value, dict):
+        return tuple([(key, separate(item, numbers)) for key, item in value.items()])
     if _is_numeric(value):
         numbers.extend(value)
         return float, len(value)
-    if isinstance(value, dict):
-        return tuple([(key, separate(item, numbers)) for key, item in value.items()])
-    if isinstance(value, list | tuple):
+    if isinstance(value, (list, tuple)):
         return tuple([separate(item, numbers) for item in value])
     if isinstance(value, Spec):
         return type(value), tuple([separate(item, numbers) for item in vars(value).values()])

@@ -84,7 +84,8 @@ def split(value: object) -> tuple[float, str]:
 @functools.lru_cache(maxsize=256)
 def factor(typed: str, unit: str) -> float:
     """How many of `unit` make one `typed`."""
-    readings = spelling.readings(typed[:100])
+    plain = typed == unit or typed in COMMON.get(unit, {})  # which spares compiling the patterns of other spellings
+    readings = [typed] if plain else spelling.readings(typed[:100])
     if readings[0] == unit:
         return 1.0
     if readings[0] in COMMON.get(unit, {}):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import functools
 from typing import Any
 
 import numpy as np
@@ -30,9 +30,9 @@ class MonteCarlo(Plan):
 
     def __init__(self, scenario: Scenario, count: int) -> None:
         self.name, self.count = scenario.name, check_count(count, MAX_CASES, "run several campaigns, each with a seed")
-        self.nominal, self._asked = scenario, scenario.settings.dispersions
+        self.nominal, self._asked, self._none = scenario, scenario.settings.dispersions, Dispersions()
         with located(file=scenario.file):
-            if self._asked == Dispersions() and not scenario.settings.sensors:
+            if self._asked == self._none and not scenario.settings.sensors:
                 raise InputError(
                     "every case would be the same; add some, as dispersions: {inertia: {sigma: 3 %}}", "dispersions"
                 )
@@ -62,7 +62,7 @@ class MonteCarlo(Plan):
             scenario: Scenario | Exception = self._scenario(changes | own, alone)
         except Exception as error:
             scenario = error
-        return Case(dict(_inputs(changes)), scenario)
+        return Case(_inputs(changes), scenario)
 
     def traces(self, number: int, table: Table) -> dict[str, np.ndarray]:
         return read_signals(table, BANDED)
@@ -74,18 +74,26 @@ class MonteCarlo(Plan):
         if alone:
             return Scenario(data, self.nominal.file, self.nominal.model_file)
         # Sections that no draw has touched are passed as they were validated, and the warnings stay the nominal ones.
-        settings = self.nominal.settings
-        scenario = Scenario({key: getattr(settings, key) if self._data.get(key) is v else v for key, v in data.items()})
+        touched = {key: value for key, value in data.items() if value is not self._data.get(key)}
+        scenario = Scenario(vars(self.nominal.settings) | {"dispersions": self._none} | touched, like=self.nominal)
         scenario.warnings = self.nominal.warnings
         return scenario
 
 
-def _inputs(changes: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+def _inputs(changes: dict[str, Any]) -> dict[str, Any]:
     """One entry for each number, named by its key. A symmetric tensor has six."""
+    found = {}
     for key, value in keys.flatten(changes):
         if isinstance(value, list):
-            labels = _PARTS.get(len(value)) if len(value) != 4 or key.endswith("xyzw") else None
-            pairs = zip(labels or range(1, len(value) + 1), value, strict=True)
-            yield from ((f"{key}.{label}", item) for label, item in pairs if label)
+            for name, place in _items(key, len(value)):
+                found[name] = value[place]
         else:
-            yield key, value
+            found[key] = value
+    return found
+
+
+@functools.lru_cache(maxsize=1024)
+def _items(key: str, size: int) -> list[tuple[str, int]]:
+    """The name and the place of each number that is kept of a list."""
+    labels = _PARTS.get(size) if size != 4 or key.endswith("xyzw") else None
+    return [(f"{key}.{label}", place) for place, label in enumerate(labels or range(1, size + 1)) if label]

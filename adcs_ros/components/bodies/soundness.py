@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import casadi as ca
 import numpy as np
 
@@ -12,26 +14,31 @@ from adcs_ros.components.bodies.body import RigidBody
 from adcs_ros.components.bodies.flexible import FlexibleMode
 from adcs_ros.components.bodies.layout import Layout, Link, Linked
 from adcs_ros.components.bodies.slosh import SloshMass, SloshPendulum
+from adcs_ros.components.craft import Craft
 from adcs_ros.errors import InputError
 from adcs_ros.maths import rotation
 
 MAX_BODIES = 12
 MAX_MODES = 24
+_ON_FRAMES = Linked | SloshMass | SloshPendulum | AirBearing
 
-_last_sound: dict[str, Model] = {}  # by key: the cases of a campaign mostly share one nominal model
 
-
-def check_bodies(model: Model, key: str) -> None:
-    """`key` is where the scenario gave these values."""
-    last = _last_sound.get(key)
-    if last is None or last.connections != model.connections or not _same_parts(last, model):
+def check_bodies(model: Model, craft: Craft, key: str) -> None:
+    """`craft` is that of the model's components, and `key` is where the scenario gave their values."""
+    if not _clearly_sound(model, craft):
         _check(model, key)
-        _last_sound[key] = model
 
 
-def _same_parts(one: Model, other: Model) -> bool:
-    parts = other.components
-    return one.components.keys() == parts.keys() and all(part is parts[name] for name, part in one.components.items())
+def _clearly_sound(model: Model, craft: Craft) -> bool:
+    """True of a lone body that about every axis outweighs all its rotors together, as most do."""
+    if any(port.endswith(".base") for group in model.connections for port in group):
+        return False
+    if any(isinstance(part, _ON_FRAMES | FlexibleMode) for part in model.components.values()):
+        return False
+    rotors = [(joint.inertia, joint.axis) for joint in craft.joints if joint.inertia is not None]
+    if not all(isinstance(inertia, float) and inertia >= 0 and isinstance(axis, tuple) for inertia, axis in rotors):
+        return False
+    return bool(craft.body.inertia.clearly_above(sum(inertia * math.hypot(*axis) ** 2 for inertia, axis in rotors)))
 
 
 def _check(model: Model, key: str) -> None:
@@ -73,7 +80,7 @@ def _check(model: Model, key: str) -> None:
 def _check_parts(model: Model, body: str, key: str) -> None:
     on_frames = {port.partition(".")[0] for group in model.connections for port in group if port.endswith(".base")}
     for name, part in model.components.items():
-        if isinstance(part, Linked | SloshMass | SloshPendulum | AirBearing) and name not in on_frames:
+        if isinstance(part, _ON_FRAMES) and name not in on_frames:
             raise InputError(f"nothing holds {name}.base; add [{body}.frame, {name}.base] to the connections", key)
     parts = [part for name, part in model.components.items() if name in on_frames]
     if sum(isinstance(part, AirBearing) for part in parts) > 1:
