@@ -33,12 +33,14 @@ SIGNALS = {
 
 def read_signals(table: Table, names: Iterable[str]) -> dict[str, np.ndarray]:
     """The time, and those of these signals that the run has."""
-    found = {"t": table["t"]}
-    for name in names:
-        if SIGNALS[name].columns[0] in table.columns:
-            parts = [table[column] for column in SIGNALS[name].columns]
-            with np.errstate(over="ignore"):  # of a run that diverged
-                found[name] = parts[0] if len(parts) == 1 else np.sqrt(np.square(parts).sum(axis=0))
+    wanted = {name: SIGNALS[name].columns for name in names if SIGNALS[name].columns[0] in table.columns}
+    values = table.select(["t", *(column for columns in wanted.values() for column in columns)])
+    found, start = {"t": values[0]}, 1
+    with np.errstate(over="ignore"):  # of a run that diverged
+        for name, columns in wanted.items():
+            parts = values[start : start + len(columns)]
+            found[name] = parts[0] if len(parts) == 1 else np.sqrt(np.square(parts).sum(axis=0))
+            start += len(parts)
     return found
 
 

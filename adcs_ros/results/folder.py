@@ -46,12 +46,13 @@ class ResultFolder:
         self._wanted, self._owned, self._overwrite, self._name = path, tuple(owned), overwrite, name
         self._force, self._reading = force, files_read.opened if reading is None else reading
         self._in_place: set[str] = set()
+        self._checksums = manifest.Checksums()
 
     def __enter__(self) -> ResultFolder:
         try:
             self.path, self._made = self._claim()
             _tell(clear_abandoned(self.path) or ())
-            written = manifest.ours(self.path)
+            written = manifest.ours(self.path, self._checksums)
             self._refuse_if_kept([name for name in self._owned if name not in _MAY_STAY], written)
             self._refuse_if_taken(written)
             self._staging = Staging(self.path)
@@ -62,7 +63,7 @@ class ResultFolder:
 
     def direct(self, name: str) -> Path:
         """Where to write an entry that must outlive a kill, as a bag must: in place, unless old results are there."""
-        written = manifest.ours(self.path)
+        written = manifest.ours(self.path, self._checksums)
         self._refuse_if_kept([name], written)
         if not written:
             self._in_place.add(name)
@@ -126,7 +127,7 @@ class ResultFolder:
             )
 
     def _commit(self) -> None:
-        written = [name for name in manifest.ours(self.path) if name not in self._in_place]
+        written = [name for name in manifest.ours(self.path, self._checksums) if name not in self._in_place]
         self._refuse_if_taken(written)
         old = [name for name in written if name in (SUMMARY, LIST) or not self._is_read(name)]
         checksums = {

@@ -44,6 +44,8 @@ def write_table(path: Path, table: Table) -> None:
 
 
 def _cell(value: object) -> object:
+    if type(value) is float:  # as nearly all are
+        return value if math.isfinite(value) else None
     if isinstance(value, str):
         return f"'{value}" if value.lstrip()[:1] in ("=", "+", "-", "@") or value[:1] in ("\t", "\r") else value
     return _plain(value)

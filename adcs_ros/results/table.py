@@ -29,10 +29,18 @@ class Table:
         return self._count
 
     def __getitem__(self, name: str) -> np.ndarray:
-        if name not in self.columns:
-            raise KeyError(f"there is no column '{name}'; {suggest(name, self.columns)}")
-        index = self.columns.index(name)
-        return np.concatenate([np.zeros(0), *(block[:, index].copy() for block in self.blocks())])
+        return self.select([name])[0]
+
+    def select(self, names: Sequence[str]) -> np.ndarray:
+        """A copy of these columns, each as a row, read in one pass."""
+        for name in names:
+            if name not in self.columns:
+                raise KeyError(f"there is no column '{name}'; {suggest(name, self.columns)}")
+        places, found, start = [self.columns.index(name) for name in names], np.empty((len(names), self._count)), 0
+        for block in self.blocks():
+            found[:, start : start + len(block)] = block.T[places]
+            start += len(block)
+        return found
 
     def append(self, rows: np.ndarray) -> None:
         """Add one row or many. The table takes them over: do not write to them afterwards."""

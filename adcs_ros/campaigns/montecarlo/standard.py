@@ -26,7 +26,7 @@ Changes = Iterator[tuple[str, Any]]
 def _inertia(scenario: Scenario, asked: Dispersions, draws: Draws) -> Changes:
     """Positive factors on the principal moments and a rotation of their axes keep the tensor positive definite."""
     body = find_body(scenario.plant.components)
-    moments, axes = _principal(dict(scenario.plant.components[body])["inertia"])
+    moments, axes = _principal(vars(scenario.plant.components[body])["inertia"])
     if asked.inertia:
         moments = moments * draws.factors("inertia", asked.inertia, 3)
     if asked.principal_axes:

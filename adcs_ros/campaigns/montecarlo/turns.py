@@ -20,18 +20,19 @@ def matrix(vector: Sequence[float]) -> np.ndarray:
 
 def turned(attitude: Sequence[float] | None, vector: Sequence[float]) -> dict[str, list[float]]:
     """An attitude turned about its own axes, as a scenario writes it."""
-    values, result = np.array([*(attitude or rotation.IDENTITY), *vector]), np.zeros(4)
     with SYMBOLIC:
-        buffer, evaluate = _buffer()
-        buffer.set_arg(0, values.data)
-        buffer.set_res(0, result.data)
+        values, result, _, evaluate = _turning()
+        values[:] = *(attitude or rotation.IDENTITY), *vector
         evaluate()
-    return {"quaternion_xyzw": result.tolist()}
+        return {"quaternion_xyzw": result.tolist()}
 
 
 @functools.cache
-def _buffer() -> tuple:
-    given = ca.SX.sym("given", 7)
-    return ca.Function(
-        "turned", [given], [rotation.multiply(given[:4], rotation.from_rotation_vector(given[4:]))]
-    ).buffer()
+def _turning() -> tuple:
+    """An array of an attitude and a rotation vector, one for the result, their buffer, and the call that fills it."""
+    given, values, result = ca.SX.sym("given", 7), np.zeros(7), np.zeros(4)
+    product = rotation.multiply(given[:4], rotation.from_rotation_vector(given[4:]))
+    buffer, evaluate = ca.Function("turned", [given], [product]).buffer()
+    buffer.set_arg(0, values.data)
+    buffer.set_res(0, result.data)
+    return values, result, buffer, evaluate

@@ -10,8 +10,10 @@ import time
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from types import TracebackType
+from typing import Any
 
 import numpy as np
+import orjson
 
 from adcs_ros import __version__
 from adcs_ros.campaigns.plan import Record
@@ -27,11 +29,11 @@ Entry = tuple[int, str, bytes]
 
 def encode(record: Record) -> Entry:
     fields = vars(record) | {"traces": list(record.traces), "adcs_ros": __version__}
-    return record.number, json.dumps(fields), np.array(list(record.traces.values()), "<f8").tobytes()
+    return record.number, _as_json(fields), np.array(list(record.traces.values()), "<f8").tobytes()
 
 
 def decode(text: str, traces: bytes) -> Record:
-    fields = json.loads(text)
+    fields = _from_json(text)
     names = fields.pop("traces")
     if (release := fields.pop("adcs_ros", __version__)) != __version__:  # the first release did not say
         fields["warnings"].append(
@@ -40,6 +42,22 @@ def decode(text: str, traces: bytes) -> Record:
         )
     rows = np.frombuffer(traces, "<f8").reshape(len(names), -1) if names else np.zeros(0)
     return Record(**fields, traces=dict(zip(names, rows, strict=True)))
+
+
+def _as_json(fields: dict[str, Any]) -> str:
+    """orjson is five times as fast, but lacks infinity, and refuses some numbers and text that Python has."""
+    with contextlib.suppress(orjson.JSONEncodeError):
+        text = orjson.dumps(fields)
+        if orjson.loads(text) == fields:
+            return text.decode()
+    return json.dumps(fields)
+
+
+def _from_json(text: str) -> Any:
+    try:
+        return orjson.loads(text)
+    except orjson.JSONDecodeError:
+        return json.loads(text)
 
 
 def resumable(folder: Path, fingerprint: str) -> bool:
