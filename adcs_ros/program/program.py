@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import functools
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,7 +16,7 @@ from adcs_ros.components.orbit.base import Orbit
 from adcs_ros.errors import InputError, suggest
 from adcs_ros.maths.linear import is_finite
 from adcs_ros.maths.symbolic import SYMBOLIC
-from adcs_ros.program.blueprint import blueprint
+from adcs_ros.program.blueprint import separated
 from adcs_ros.program.columns import columns
 from adcs_ros.program.crafts import crafts
 from adcs_ros.program.inputs import Inputs
@@ -36,7 +36,7 @@ from adcs_ros.sampled import Bus, Step
 from adcs_ros.scenario import Scenario
 from adcs_ros.scenario.measures import INDICES
 from adcs_ros.schema.by_structure import ByStructure
-from adcs_ros.schema.tree import Symbols, separate
+from adcs_ros.schema.tree import Symbols
 
 ONBOARD = ("mode", "estimator", "controller", "steering")  # from readings to commands: what flight code holds
 DOWNSTREAM = ("faults", "measure", "advance")  # what follows from the commands
@@ -208,16 +208,32 @@ _programs: ByStructure[Program] = ByStructure(most=32)
 
 def prepare(scenario: Scenario) -> tuple[Program, np.ndarray]:
     """The program for a scenario's structure, built once, and the scenario's numbers, checked against it."""
-    tree = blueprint(scenario)
-    numbers: list[float] = []
+    program, numbers = prepare_together([scenario])
+    return program, numbers[0]
+
+
+def prepare_together(scenarios: Sequence[Scenario]) -> tuple[Program, np.ndarray]:
+    """The same with a row of numbers for each, or with no rows if they differ in structure.
+
+    It raises if `prepare` would for any of them, but does not tell for which.
+    """
+    tree, (structure, *others), rows = separated(scenarios)
+    scenario, numbers = scenarios[0], np.array(rows if all(other == structure for other in others) else [], float)
     with SYMBOLIC:
-        structure = separate(tree, numbers)
         try:
             program = _programs.get(structure, lambda: Program(tree))
-            program.check(numbers)
+            if len(numbers):
+                program.check(numbers)
         except InputError as error:
             of_model = error.key.partition(".")[0] not in type(scenario.settings).model_fields
             raise error.within(file=(of_model and scenario.model_file) or scenario.file) from None
+    for scenario in scenarios[: len(numbers)]:
+        _check_served(program, scenario)
+    return program, numbers
+
+
+def _check_served(program: Program, scenario: Scenario) -> None:
+    """Refuse a scenario that lacks the orbit which its program needs, or requires a metric which that lacks."""
     if scenario.settings.orbit is None and program.bus.needs:
         reader = next(iter(program.bus.needs.values()))
         mend = "add it, as orbit: {type: circular, altitude: 500 km}"
@@ -230,4 +246,3 @@ def prepare(scenario: Scenario) -> tuple[Program, np.ndarray]:
                 f"requirements.{name}",
                 scenario.file,
             )
-    return program, np.array(numbers)

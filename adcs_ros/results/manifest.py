@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import time
 import zlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -55,7 +55,7 @@ def record(path: Path, checksums: dict[str, str], warnings: Iterable[str] = ()) 
     path.write_text(json.dumps(content, indent=2) + "\n", encoding="utf-8")
 
 
-def ours(folder: Path, checksums: Checksums) -> list[str]:
+def ours(folder: Path, checksums: Callable[[Path], str] = checksum) -> list[str]:
     """The entries of the set that is in a folder, led by the one that lists them."""
     found: list[str] = []
     for name in (SUMMARY, LIST):

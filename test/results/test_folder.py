@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -160,3 +161,25 @@ def test_the_next_run_clears_what_a_kill_left_but_not_the_work_of_a_live_one(adc
             process.send_signal(signal.SIGKILL)
     adcs(*RUN)
     assert os.listdir("results/slew") == [".partial-notes"]
+
+
+def test_old_results_are_read_once_and_again_only_if_they_are_touched_meanwhile(tmp_path, monkeypatch):
+    save(tmp_path, "old")
+    read, checksum, later = [], manifest.checksum, time.time_ns() + 10**10
+    monkeypatch.setattr(manifest, "checksum", lambda entry: read.append(entry) or checksum(entry))
+    monkeypatch.setattr(manifest.time, "time_ns", lambda: later)
+    with ResultFolder(tmp_path, ("a.csv", "b.csv", "summary.json"), True, reading=()) as results:
+        (results.staging / "b.csv").write_text("new")
+        (tmp_path / "b.csv").write_text("edited")
+    assert [entry.name for entry in read if entry.parent == tmp_path] == ["a.csv", "b.csv", "b.csv"]
+    assert (tmp_path / "b.csv").read_text() == "edited" and (tmp_path / "b-2.csv").read_text() == "new"
+
+
+def test_a_file_that_has_only_just_been_written_is_not_taken_on_trust(tmp_path, monkeypatch):
+    (path := tmp_path / "a.csv").write_text("old")
+    state, checksums = path.stat(), manifest.Checksums()
+    monkeypatch.setattr(manifest.time, "time_ns", lambda: state.st_ctime_ns + 1000)
+    monkeypatch.setattr(Path, "stat", lambda *_, **__: state)  # both writes fall in one tick of the disk's clock
+    before = checksums(path)
+    path.write_text("new")
+    assert checksums(path) != before

@@ -1,0 +1,111 @@
+"""The cases of a campaign share work, and are still checked as each would be alone."""
+
+import math
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from adcs_ros import InputError, load
+from adcs_ros.campaigns.montecarlo.plan import MonteCarlo
+from adcs_ros.campaigns.plan import Record
+from adcs_ros.campaigns.running.journal import decode, encode
+from adcs_ros.laws.control.base import Controller
+from adcs_ros.program.program import prepare, prepare_together
+from adcs_ros.schema import Value, scalar
+from adcs_ros.schema.readers import Matrix3
+
+
+class Fussy(Controller):
+    gain: Value = scalar("", "Of nothing.", 1.0)
+
+    def check(self, craft, step):
+        if self.gain > 1.5:
+            raise InputError("too keen", "gain")
+        if craft.joints[0].max_effort < 0.05:
+            raise InputError("too weak a wheel")
+        if craft.sensors["gyro"].noise > 1.5e-4:
+            raise InputError("too noisy a gyro")
+
+    def torque(self, tick, craft, state, target):
+        return -self.gain * state.rate
+
+
+def craft(**keys):
+    parts = {
+        "body": {"type": "rigid_body", "inertia": [[1, 0.3, 0], [0.3, 2, 0.1], [0, 0.1, 2.5]]},
+        "wheels": {"type": "wheel_pyramid", "inertia": 0.1, "max_torque": 0.1},
+    }
+    model = {"components": parts, "connections": [["body.mount", "wheels.mount"]]}
+    return load({"model": model, "duration": 1, "sensors": {"gyro": {"type": "gyro", "noise": 1e-4}}} | keys)
+
+
+def fate(scenario):
+    """The numbers that it would fly, or the words that refuse it."""
+    if isinstance(scenario, InputError):
+        return scenario.key, scenario.problem
+    program, numbers = prepare(scenario)
+    return program, numbers.tobytes()
+
+
+@pytest.mark.parametrize(
+    ("key", "low", "high", "words"),
+    [
+        ("controller.gain", 1, 2, "too keen"),
+        ("parameters.rw1.max_torque", 0.01, 0.1, "too weak a wheel"),
+        ("model.parameters.rw1.max_torque", 0.01, 0.1, "too weak a wheel"),
+        ("parameters.rw1.inertia", 0.1, 2, "the rotors have more inertia"),
+        ("sensors.gyro.noise", 1e-4, 2e-4, "too noisy a gyro"),
+        ("truth.rw1.inertia", 0.1, 2, "the rotors have more inertia"),
+        ("truth.rw2.max_torque", -0.1, 0.1, "is out of range"),
+    ],
+)
+def test_a_case_is_refused_or_flown_just_as_it_is_alone(key, low, high, words):
+    other = {"it": {"key": key, "low": low, "high": high}}
+    dispersions = {"inertia": {"sigma": 0.1}, "misalignment": {"sigma": "2 deg"}, "other": other}
+    plan = MonteCarlo(craft(controller=f"{__name__}:Fussy", dispersions=dispersions), 12)
+    refused = Counter()
+    for number in range(1, 13):
+        found = fate(plan.case(number).scenario)
+        assert found == fate(plan.case(number, alone=True).scenario)
+        refused[words in str(found[1])] += 1
+    assert refused[True] and refused[False]
+
+
+def test_cases_prepared_together_have_the_numbers_that_each_has_alone():
+    lqr = {"type": "lqr", "angle_weight": 1, "torque_weight": 1}
+    plan = MonteCarlo(craft(controller=lqr, dispersions={"inertia": {"sigma": 0.1}}), 3)
+    cases = [plan.case(number).scenario for number in (1, 2, 3)]
+    cases.append(plan.nominal.changed({"parameters.body.inertia": [3, 3, 3]}))  # which has gains of its own
+    program, rows = prepare_together(cases)
+    assert [(program, row.tobytes()) for row in rows] == [fate(case) for case in cases]
+    assert len({row.tobytes() for row in rows}) == 4
+    assert not len(prepare_together([cases[0], craft()])[1])
+
+
+def test_the_check_of_several_cases_refuses_any_one_of_them():
+    program, sound = prepare(craft())
+    unsound = np.where(sound == 0.1, 2.0, sound)  # among them the rotors' inertias
+    program.check(np.array([sound, sound]))
+    for rows in ([unsound], [unsound, sound], [sound, np.full_like(sound, math.nan), unsound]):
+        with pytest.raises(InputError, match="not positive definite"):
+            program.check(np.array(rows))
+
+
+def test_the_quick_test_of_an_inertia_passes_all_but_those_near_the_floor_or_below():
+    generator = np.random.default_rng(3)
+    for _ in range(300):
+        axes, scale = np.linalg.qr(generator.normal(size=(3, 3)))[0], 10 ** generator.uniform(-9, 9)
+        moments, floor = scale * generator.uniform(-0.5, 2, 3), scale * generator.uniform(0, 0.5)
+        inertia = Matrix3(((axes * moments) @ axes.T).ravel().tolist())
+        assert inertia.clearly_above(floor) == (moments.min() > floor)
+        assert not inertia.clearly_above(moments.min())
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [{}, {"load": math.inf}, {"inputs": {"a": -math.inf, "b": 0.1 + 0.2, "c": 2**62}}, {"reason": "caf\udce9 é"}],
+)
+def test_a_record_comes_back_from_the_journal_as_it_went_in(fields):
+    record = Record(7, "failed", metrics={"rmse": 5e-324, "settling_time": None}, **fields)
+    assert decode(*encode(record)[1:]) == record
