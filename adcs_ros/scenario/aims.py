@@ -10,7 +10,6 @@ from typing import Any
 from adcs_ros.laws.control.base import NoControl
 from adcs_ros.laws.guidance.attitude import Attitude
 from adcs_ros.laws.guidance.base import Guidance
-from adcs_ros.laws.guidance.pointing import Ground
 from adcs_ros.scenario.settings import Settings
 
 
@@ -52,18 +51,21 @@ def steady_from(settings: Settings, begins: float = 0.0, ends: float = math.inf)
 
 
 def _aims(settings: Settings, law: Guidance, mode: str, index: int | None, judged: bool) -> Iterator[Aim]:
-    timetable = sorted((float(at), name) for name, at in _timetable(law).items())
-    lowest = float(law.min_elevation) if isinstance(law, Ground) else None
+    starts, lowest = _timetable(law)
+    timetable = sorted((float(at), name) for name, at in starts.items())
     for k, (begins, label) in enumerate(timetable):
         ends = timetable[k + 1][0] if k + 1 < len(timetable) else math.inf
         name = ".".join(filter(None, [mode, label])) or "target"
         yield Aim(name, index, begins, ends, steady_from(settings, begins, ends), judged, lowest)
 
 
-def _timetable(law: Guidance) -> dict[str, float]:
-    if isinstance(law, Ground):
-        return {name: site.at for name, site in law.sites.items()}
-    if isinstance(law, Attitude) and law.then:
+def _timetable(law: Guidance) -> tuple[dict[str, float], float | None]:
+    """When each of its targets begins; and for ground sites, their least elevation."""
+    if isinstance(law, Attitude):
         first = "_start" if "start" in law.then else "start"
-        return {first: 0.0} | {name: leg.at for name, leg in law.then.items()}
-    return {"": 0.0}
+        return {first if law.then else "": 0.0} | {name: leg.at for name, leg in law.then.items()}, None
+    from adcs_ros.laws.guidance.pointing import Ground
+
+    if isinstance(law, Ground):
+        return {name: site.at for name, site in law.sites.items()}, float(law.min_elevation)
+    return {"": 0.0}, None

@@ -16,7 +16,6 @@ from adcs_ros.components.sensors.star_tracker import StarTracker
 from adcs_ros.components.sensors.vectors import DirectionSensor, Magnetometer, VectorSensor
 from adcs_ros.errors import InputError, located, suggest
 from adcs_ros.laws.estimation.base import Determination, PassThrough
-from adcs_ros.laws.estimation.mekf import Mekf
 from adcs_ros.sampled.delay import MAX_DELAY, split
 from adcs_ros.sampled.tick import SLACK
 from adcs_ros.scenario.dispersions import Dispersions, Spread
@@ -94,6 +93,10 @@ def delays(settings: Settings, craft: Craft) -> dict[str, Any]:
 
 def doubts(settings: Settings, craft: Craft) -> Iterator[str]:
     sensors, estimator = settings.sensors, settings.estimator
+    if not sensors:
+        return
+    from adcs_ros.laws.estimation.mekf import Mekf
+
     for name, sensor in sensors.items():
         if sensor.period is not None and sensor.period < settings.step - SLACK and not isinstance(sensor, Gyro):
             yield f"sensors.{name}.period: it is shorter than `step`, and only one sample is taken on each tick"

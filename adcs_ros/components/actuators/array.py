@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import abstractmethod
 from collections.abc import Sequence
 from typing import Any
@@ -33,3 +34,9 @@ class Array(Composite):
         if len(values) not in (1, count):
             raise InputError(f"it has {len(values)} values; give one for all units, or {count}", key)
         return values * (count // len(values))
+
+
+def spokes(count: int) -> list[tuple[float, float]]:
+    """Cosine and sine of evenly spread angles, exact at the quarters."""
+    angles = (math.tau * k / count for k in range(count))
+    return [(round(math.cos(angle), 15) + 0.0, round(math.sin(angle), 15) + 0.0) for angle in angles]

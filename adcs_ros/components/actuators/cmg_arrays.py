@@ -7,9 +7,8 @@ from abc import abstractmethod
 from typing import ClassVar
 
 from adcs_ros.acausal import Part
-from adcs_ros.components.actuators.array import PREFIX, Array
+from adcs_ros.components.actuators.array import PREFIX, Array, spokes
 from adcs_ros.components.actuators.cmg import Cmg, CmgDesign
-from adcs_ros.components.actuators.wheel_arrays import spokes
 from adcs_ros.schema import Value, scalar, setting, vector
 
 Frames = list[tuple[tuple[float, ...], tuple[float, ...]]]

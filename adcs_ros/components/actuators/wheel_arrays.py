@@ -10,7 +10,7 @@ from typing import ClassVar
 import casadi as ca
 
 from adcs_ros.acausal import Part
-from adcs_ros.components.actuators.array import PREFIX, Array
+from adcs_ros.components.actuators.array import PREFIX, Array, spokes
 from adcs_ros.components.actuators.electrical import DcMotor, DcSupply, MotorDesign
 from adcs_ros.components.actuators.wheel import ReactionWheel, WheelDesign
 from adcs_ros.schema import Value, direction, plugin, scalar, setting, vector
@@ -101,9 +101,3 @@ class WheelTetrahedron(WheelArray):
     def axes(self) -> Axes:
         flat = math.sqrt(8) / 3
         return [*((flat * cos, flat * sin, -1 / 3) for cos, sin in spokes(3)), (0.0, 0.0, 1.0)]
-
-
-def spokes(count: int) -> list[tuple[float, float]]:
-    """Cosine and sine of evenly spread angles, exact at the quarters."""
-    angles = (math.tau * k / count for k in range(count))
-    return [(round(math.cos(angle), 15) + 0.0, round(math.sin(angle), 15) + 0.0) for angle in angles]

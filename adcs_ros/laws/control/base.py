@@ -10,7 +10,6 @@ from typing import ClassVar, Literal
 import casadi as ca
 
 from adcs_ros.components.craft import Craft
-from adcs_ros.components.environment.orbital import gravity_gradient
 from adcs_ros.errors import InputError, located
 from adcs_ros.laws.base import Law, State, Target
 from adcs_ros.laws.control.filters import Filter
@@ -136,6 +135,8 @@ class Feedback(Controller):
             target = self.slew.reference(tick.part("slew"), state, target, engaged)
         wanted = self.law(tick, craft, state, Error.between(state, target))
         if self.cancel_gravity_gradient:
+            from adcs_ros.components.environment.orbital import gravity_gradient
+
             wanted -= gravity_gradient(craft.inertia, rotation.unrotate(state.attitude, tick.world("position")))
         for name, each in self.filters.items():
             wanted = each.filtered(tick.part(f"filters.{name}"), ca.if_else(engaged, wanted, 0))

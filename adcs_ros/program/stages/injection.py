@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from adcs_ros.laws.faults.base import JointFault
-from adcs_ros.laws.faults.joints import inject
 from adcs_ros.program.stages.context import Context
 from adcs_ros.sampled import Step, Tick
 from adcs_ros.sampled.delay import delayed
@@ -17,6 +16,9 @@ def faults(context: Context) -> list[Step]:
         faults = [
             (tick.part(name), fault, context.sections["masks"][name]) for name, fault in context.faults(JointFault)
         ]
-        arrived = delayed(line, "commands", commands, steps if context.count else 0, context.craft.idle)
-        applied = inject(faults, context.craft.joints, arrived, context.joints()[1])
+        applied = delayed(line, "commands", commands, steps if context.count else 0, context.craft.idle)
+        if faults:
+            from adcs_ros.laws.faults.joints import inject
+
+            applied = inject(faults, context.craft.joints, applied, context.joints()[1])
         return tick.steps({"applied": applied}) + line.steps({})
