@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from difflib import SequenceMatcher
+
 from adcs_ros.cli.terminal import show_table
-from adcs_ros.errors import InputError, suggest
+from adcs_ros.errors import InputError
 from adcs_ros.scenario import catalogue, files, keys, yaml_text
 from adcs_ros.schema import Spec
 
 _PLURALS = {"scenario": "scenarios", "model": "models", "study": "studies"}
+_MOST = 10  # names that are suggested
 Table = tuple[str, tuple[str, str], list[tuple[str, str]]]  # title, header and rows
 
 
@@ -46,5 +49,21 @@ def show_one(name: str) -> None:
     elif name in shipped:
         print(shipped[name].read_text(encoding="utf-8"), end="")
     else:
-        known = {*shipped, *(word for section, label, _ in pages for word in (section, label) if word)}
-        raise InputError(f"nothing is called '{name}'; {suggest(name, known)}")
+        known = {*shipped, *kinds, "extend", *(word for *words, _ in pages for word in words if word)}
+        raise InputError(f"nothing is called '{name}'; {_near(name, known)}")
+
+
+def _near(typed: str, known: set[str]) -> str:
+    """The mend: the names that are like the one typed, or that have a word like it, as `wheel_pyramid` for `whel`."""
+
+    def likeness(name: str) -> float:
+        word = typed.lower()
+        whole, *parts = (SequenceMatcher(None, word, each).ratio() for each in (name, *name.split("_")))
+        return max(whole, 0.95 * max(parts), 0.75 if len(word) > 2 and word in name else 0)
+
+    scores = {name: likeness(name) for name in sorted(known)}
+    enough = max(0.7, max(scores.values()) - 0.1)
+    near = [f"'{name}'" for name in sorted(scores, key=lambda name: -scores[name]) if scores[name] >= enough]
+    if not near:
+        return "`adcs list` shows every name"
+    return f"did you mean {near[0]}?" if len(near) == 1 else f"did you mean one of {', '.join(near[:_MOST])}?"

@@ -11,7 +11,10 @@ from argcomplete.completers import FilesCompleter
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("shell", choices=("bash", "zsh", "fish", "powershell"))
-    parser.epilog = 'For bash or zsh, put this in its start-up file: eval "$(adcs completion bash)"'
+    parser.epilog = (
+        'In ~/.bashrc, put: eval "$(adcs completion bash)". In ~/.zshrc, put the same with zsh, after compinit. '
+        "In fish's config.fish, put: adcs completion fish | source"
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import argparse
 import atexit
 import contextlib
 import errno
@@ -46,13 +47,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     files_read.opened.clear()
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors in ("strict", "surrogateescape"):
         sys.stdout.reconfigure(errors="backslashreplace")  # for a name that its code page cannot show
-    if argv is None and threading.current_thread() is threading.main_thread():
+    own_process = argv is None and threading.current_thread() is threading.main_thread()
+    if own_process:
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it cleans up as Ctrl-C does
         _start_sooner()
     try:
         try:
             with _naming_what_is_missing():
-                return _run(words)
+                with _uncollected() if own_process else contextlib.nullcontext():
+                    arguments = _arguments(words)
+                return int(arguments.handler(arguments))
         finally:
             print(end="", flush=True)
     except (InputError, RunError) as error:
@@ -66,19 +70,29 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _start_sooner() -> None:
-    """In a process of our own. Imports make many objects and little garbage, and at the end none is worth a search."""
+    """In a process of our own. We make many objects and little garbage, and at the end none is worth a search."""
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # to find them, it reads every installed package
 
 
-def _run(words: list[str]) -> int:
+@contextlib.contextmanager
+def _uncollected() -> Iterator[None]:
+    """What is made in here, as by imports, is never searched for garbage."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+def _arguments(words: list[str]) -> argparse.Namespace:
     if "_ARGCOMPLETE" in os.environ:
         from adcs_ros.cli.completion import answer
 
         answer(_parser(os.environ.get("COMP_LINE", "").split()[1:]))
-    arguments = _parser(words).parse_args(words or ["--help"])
-    return int(arguments.handler(arguments))
+    return _parser(words).parse_args(words or ["--help"])
 
 
 def _parser(words: list[str]) -> Parser:

@@ -42,6 +42,14 @@ def add_strict(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--strict", action="store_true", help=f"exit with {UNMET} if a requirement is not met")
 
 
+def strict_status(scenario: Scenario, unmet: Sequence[str]) -> int:
+    """The exit status under --strict. With nothing to judge it stays 0, since users' scripts rest on that."""
+    if not scenario.settings.requirements.stated():
+        mend = "add some, as requirements: {settling_time: 30 s}"
+        warn([f"--strict has checked nothing, as '{scenario.name}' sets no requirements; {mend}"])
+    return UNMET if unmet else 0
+
+
 def read_changes(assignments: Iterable[str]) -> dict[str, Any]:
     """The values of `--set` by key, in the order in which they take effect."""
     changes: dict[str, Any] = {}

@@ -49,7 +49,7 @@ def run(arguments: argparse.Namespace) -> int:
     terminal.say_where(folder.path, arguments.report)
     if found.interrupted:
         raise KeyboardInterrupt
-    return options.UNMET if arguments.strict and found.unmet else 0
+    return options.strict_status(scenario, found.unmet) if arguments.strict else 0
 
 
 def _asked(arguments: argparse.Namespace) -> dict[str, Any]:

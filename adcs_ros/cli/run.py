@@ -79,7 +79,7 @@ def show_run(outcome: Outcome, folder: Path, report: bool, strict: bool = False)
     terminal.say_where(folder, report)
     if outcome.failure:
         raise RunError(outcome.failure)
-    return options.UNMET if strict and outcome.unmet else 0
+    return options.strict_status(scenario, outcome.unmet) if strict else 0
 
 
 def _fly_fused(

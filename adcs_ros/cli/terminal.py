@@ -11,10 +11,16 @@ import textwrap
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from adcs_ros.cli import tables
 
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
 WIDTH = 72  # columns
+_LABEL = 36  # columns of a label that stands alone
+_BAR_AFTER = 0.5  # s
 
 
 def printable(text: object) -> str:
@@ -64,10 +70,39 @@ def progress(label: str) -> Iterator[Callable[[float], None]]:
 
         yield note
         return
-    from rich.console import Console
-    from rich.markup import escape
-    from rich.progress import Progress
+    with contextlib.closing(_Bar(printable(label))) as bar:
+        yield bar.update
 
-    with Progress(console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task(escape(printable(label)), total=1.0)
-        yield lambda share: bar.update(task, completed=share)
+
+class _Bar:
+    """At first only its label, as a short run is over in about the time that it takes to load the bar."""
+
+    def __init__(self, label: str) -> None:
+        self._label, self._due = label, time.monotonic() + _BAR_AFTER
+        self._bar: Progress | None = None
+        self._write(textwrap.shorten(f"{label} ...", _LABEL, placeholder=" ..."))
+
+    def update(self, share: float) -> None:
+        if self._bar is None and time.monotonic() >= self._due:
+            from rich.console import Console
+            from rich.markup import escape
+            from rich.progress import Progress
+
+            self._write("")
+            self._bar = Progress(console=Console(stderr=True), transient=True)
+            self._task = self._bar.add_task(escape(self._label), total=1.0)
+            self._bar.start()
+        if self._bar is not None:
+            self._bar.update(self._task, completed=share)
+
+    def close(self) -> None:
+        if self._bar is None:
+            self._write("")
+        else:
+            self._bar.stop()
+
+    @staticmethod
+    def _write(text: str) -> None:
+        """In place of the line's old text. The cursor goes back, so that whatever comes next overwrites it."""
+        with contextlib.suppress(OSError):  # a terminal that has been closed must not cost the run
+            print(f"{text:{_LABEL}}", end="\r", file=sys.stderr, flush=True)

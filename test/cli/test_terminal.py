@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import select
 import shutil
 import subprocess
 import sys
@@ -14,7 +15,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import adcs_ros
-from adcs_ros.cli import tables
+from adcs_ros.cli import tables, terminal
 from adcs_ros.scenario import files, keys, yaml_text
 from adcs_ros.scenario.json_schema import json_schema
 
@@ -107,6 +108,35 @@ def test_strict_turns_an_unmet_requirement_into_a_status(adcs, limit, status):
     assert adcs("sweep", *words, "--vary", "seed=1,2", "--workers", 1, "--strict")[0] == status
 
 
+def test_strict_says_when_it_has_nothing_to_check(adcs):
+    warning = "--strict has checked nothing"
+    assert warning not in adcs("run", *SHORT)[2]
+    assert warning not in adcs("run", *SHORT, "--set", "requirements.final_error=90 deg", "--strict")[2]
+    for command in (("run",), ("sweep", "--vary", "seed=1,2", "--case", 1)):
+        status, _, err = adcs(*command, *SHORT, "--strict")
+        assert status == 0 and warning in err and "requirements:" in err
+
+
+@pytest.mark.parametrize(
+    ("typed", "mend"),
+    [("whel", "'reaction_wheel', 'wheel_pyramid'"), ("MEKF", "mean 'mekf'?"), ("zzz", "`adcs list` shows every name")],
+)
+def test_list_suggests_only_the_names_that_are_near(adcs, typed, mend):
+    status, _, err = adcs("list", typed)
+    assert status == 2 and mend in err and "gsr" not in err
+
+
+@pytest.mark.parametrize("after", [0.0, 1000.0])
+def test_a_terminal_gets_the_label_at_once_and_the_bar_only_if_the_work_lasts(monkeypatch, capsys, after):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setattr(terminal, "_BAR_AFTER", after)
+    monkeypatch.setenv("TERM", "xterm")
+    with terminal.progress("[b]slew\n" + "far " * 3) as progress:
+        assert capsys.readouterr().err.split() == ["[b]slew", "far", "far", "far", "..."]
+        progress(0.5)
+    assert ("50%" in capsys.readouterr().err) == (after == 0)
+
+
 def test_check_reads_every_file_names_each_fault_and_writes_nothing(adcs):
     Path("loose.yaml").write_text(
         "components: {body: {type: rigid_body, inertia: [1, 1, 1]}, w: {type: wheel_triad, inertia: 0.01}}"
@@ -169,6 +199,35 @@ def test_bash_completes_commands_options_and_shipped_names(adcs):
         script += f'COMP_LINE="{line}" COMP_POINT={len(line)} _python_argcomplete adcs; echo ${{COMPREPLY[@]}}\n'
     done = subprocess.run(["bash", "-c", script], capture_output=True, text=True, timeout=100)
     assert done.stdout.split() == ["montecarlo", "--no-report", "kr1_rw_roll"]
+
+
+@pytest.mark.skipif(not shutil.which("fish"), reason="needs fish")
+def test_fish_completes(adcs, tmp_path):
+    script = f"function adcs; '{sys.executable}' -m adcs_ros $argv; end\n{adcs('completion', 'fish')[1]}\n"
+    command = ["fish", "--no-config", "-c", script + "complete -C 'adcs mont'"]
+    done = subprocess.run(command, capture_output=True, env=os.environ | {"HOME": str(tmp_path)}, timeout=100)
+    assert done.stdout.split()[:1] == [b"montecarlo"]
+
+
+@pytest.mark.skipif(not shutil.which("zsh"), reason="needs zsh")
+def test_zsh_completes(adcs):
+    Path("start.zsh").write_text(
+        f'adcs() {{ "{sys.executable}" -m adcs_ros "$@"; }}\nautoload -U compinit; compinit -u -D\n'
+        f'eval "$(adcs completion zsh)"\necho ready\n'
+    )
+    ours, theirs = os.openpty()  # it completes only at a terminal
+    with subprocess.Popen(["zsh", "-f", "-i"], stdin=theirs, stdout=theirs, start_new_session=True) as shell:
+        try:
+            for typed, wanted in ((b". ./start.zsh\n", b"ready"), (b"adcs mont\t", b"ecarlo")):
+                os.write(ours, typed)
+                shown = b""
+                while wanted not in shown:
+                    assert select.select([ours], [], [], 100)[0], shown
+                    shown += os.read(ours, 4096)
+        finally:
+            shell.kill()
+            os.close(ours)
+            os.close(theirs)
 
 
 def test_a_further_table_is_left_out_only_if_it_is_empty():
