@@ -12,7 +12,7 @@ import functools
 import numpy as np
 
 from adcs_ros.components.orbit.base import FIELD_SPACING, Orbit
-from adcs_ros.components.orbit.spans import SPAN, shared
+from adcs_ros.components.orbit.spans import SPAN, shared, split
 
 DEGREE = 5
 ERROR = 1e-9  # the most that a quantity is off, as a share of its size
@@ -20,7 +20,9 @@ FIELD_ERROR = 2e-8  # the same for the magnetic field, whose short waves pass in
 _MARGIN = 10  # by which a fit must better that where it is checked
 _INTERVAL = 60.0  # s; but the field's rates have the intervals of their own spline
 _POWERS = np.arange(1, DEGREE + 1)
-_FROM_RISES = np.linalg.inv((_POWERS[:, None] / DEGREE) ** _POWERS)
+_PARTS = 2 * DEGREE  # of an interval, which end in turn at a check and at a point of the fit
+_RISES = (np.arange(1, _PARTS + 1)[:, None] / _PARTS) ** _POWERS  # of each power, from its start to those ends
+_FROM_RISES = np.linalg.inv(_RISES[1::2])
 
 
 def pieces(orbit: Orbit, name: str, times: np.ndarray) -> np.ndarray:
@@ -28,23 +30,17 @@ def pieces(orbit: Orbit, name: str, times: np.ndarray) -> np.ndarray:
 
     A row has the time at which the piece begins, and then the factors of each power of the time since, lowest first.
     """
-    found, rough = [], times < 0
-    begin = int(np.searchsorted(times, 0))
-    while begin < len(times):
-        span = times[begin] // SPAN
-        end = int(np.searchsorted(times, (span + 1) * SPAN))
+    found, rough = [], [times[: times.searchsorted(0)]]
+    for span, some in split(times[len(rough[0]) :]):
         if (fit := _fit(orbit, name, span)) is None:
-            rough[begin:end] = True
-        else:
-            table, smooth = fit
-            edges = np.append(np.searchsorted(times, table[:, 0]), end)
-            counts = edges[1:] - edges[:-1]
-            rough[begin:end] = np.repeat(~smooth, counts)
-            found.append(table[smooth & (counts > 0)])
-        begin = end
-    if rough.any():
-        exact = _exact(orbit, name, times[rough])
-        found.append(np.column_stack([times[rough], exact, np.zeros((len(exact), DEGREE * exact.shape[1]))]))
+            rough.append(some)
+            continue
+        table, gaps = fit
+        found.append(table)
+        rough += [some[begin:end] for begin, end in some.searchsorted(gaps).tolist()]
+    if len(instants := np.concatenate(rough)):
+        exact = _exact(orbit, name, instants)
+        found.append(np.column_stack([instants, exact, np.zeros((len(exact), DEGREE * exact.shape[1]))]))
     table = np.concatenate([*found, np.full((1, found[0].shape[1]), np.inf)])
     return table.take(np.argsort(table[:, 0], kind="stable"), axis=0)
 
@@ -64,22 +60,23 @@ def _exact(orbit: Orbit, name: str, times: np.ndarray) -> np.ndarray:
 
 
 @functools.lru_cache(maxsize=512)
-def _fit(orbit: Orbit, name: str, span: float) -> tuple[np.ndarray, np.ndarray] | None:
-    """The pieces of a span, and which of them pass the check. None if the orbit does not last through it."""
-    interval, points = FIELD_SPACING if name.startswith("field_") else _INTERVAL, 2 * DEGREE
+def _fit(orbit: Orbit, name: str, span: int) -> tuple[np.ndarray, np.ndarray] | None:
+    """The pieces of a span that pass the check, and when each other begins and ends. None if the orbit ends in it."""
+    interval = FIELD_SPACING if name.startswith("field_") else _INTERVAL
     count = round(SPAN / interval)
-    times = span * SPAN + np.arange(count * points + 1) * (interval / points)
+    times = span * SPAN + np.arange(count * _PARTS + 1.0) * (interval / _PARTS)
     times[-1] = np.nextafter(times[-1], 0)  # the orbit's own tables end with a span too
     try:
         exact = _exact(orbit, name, times).T
     except Exception:  # a user's own orbit may raise anything, and does so again if the run gets that far
         return None
-    grid = np.array([exact[:, k::points][:, :count] for k in range(points + 1)])  # by point, part and interval
-    first, checks = grid[0], grid[1::2]
-    rises = grid[2::2] - first  # so that a constant stays exact
-    factors = np.einsum("pn,nci->pci", _FROM_RISES / interval ** _POWERS[:, None], rises)
-    between = (np.arange(1, points, 2)[:, None] * (interval / points)) ** _POWERS
-    misses = np.abs(first + np.einsum("np,pci->nci", between, factors) - checks)
-    table = np.vstack([times[:-1:points], first, factors.reshape(-1, count)]).T.copy()
+    first = exact[:, :-1:_PARTS]
+    later = exact[:, 1:].reshape(-1, count, _PARTS).swapaxes(1, 2).copy()  # by component, part and interval
+    rises = later - first[:, None]  # so that a constant stays exact
+    factors = _FROM_RISES @ rises[:, 1::2]
+    misses = np.abs(_RISES[::2] @ factors - rises[:, ::2]).max(axis=(0, 1))
     allowed = (FIELD_ERROR if name == "field" else ERROR) / _MARGIN
-    return table, misses.max(axis=(0, 1)) <= allowed * np.abs(checks).max(axis=(0, 1))
+    smooth = misses <= allowed * np.abs(later[:, ::2]).max(axis=(0, 1))
+    starts = times[:-1:_PARTS]
+    table = np.concatenate([starts[None], first, *(factors / interval ** _POWERS[:, None]).swapaxes(0, 1)]).T
+    return table[smooth], starts[~smooth, None] + [0, interval]

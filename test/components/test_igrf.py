@@ -23,7 +23,7 @@ def test_the_field_is_ppigrfs_from_pole_to_pole(year):
     assert (np.abs(ours - theirs) < 1e-12 * np.linalg.norm(theirs, axis=0)).all()
 
 
-@pytest.mark.parametrize("count", [1, 2, 3, 17, 2049])
+@pytest.mark.parametrize("count", [1, 2, 3, 17, 961, 2049])
 def test_the_bits_at_a_place_do_not_depend_on_the_other_places(count):
     position, angle = np.random.default_rng(0).uniform(4e6, 5e6, (2100, 3)), np.linspace(0, 7, 2100)
     together = igrf.field(position, angle, datetime(2026, 1, 1))

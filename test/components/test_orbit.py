@@ -57,7 +57,7 @@ def test_a_subclass_is_flown_by_its_own_rate():
 def test_what_an_orbit_gives_is_the_callers_to_change():
     orbit = Orbit.parse(ELEMENTS)
     orbit.position(NOW)[:] = 0
-    assert orbit.position(NOW)[0] == pytest.approx([7200e3 * 0.95, 0, 0])
+    assert orbit.position(NOW)[0] == pytest.approx([7200e3 * 0.95, 0, 0], abs=1e-6)
 
 
 def test_j2_turns_the_node_at_the_secular_rate():

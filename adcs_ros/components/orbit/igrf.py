@@ -1,7 +1,8 @@
 """The International Geomagnetic Reference Field, from the table of coefficients that pyIGRF14 ships.
 
 The potential is a sum of solid harmonics, and the slope of each is a sum of harmonics of the next degree (Cunningham,
-1970). So the field takes no angles, and the poles are like any other place.
+1970). So the field is a polynomial in the place's mirror image in the reference sphere, (x, y, z) / r^2, over r. It
+takes no angles, and the poles are like any other place.
 """
 
 from __future__ import annotations
@@ -18,71 +19,70 @@ import numpy as np
 _RADIUS = 6371.2e3  # m: the model's reference
 _DEGREE = 13
 _SIZE = _DEGREE + 2  # degrees and orders of the field's harmonics, from zero
-_AT_ONCE = 2048  # places, so that their harmonics stay in the processor's cache
+_TERMS = [(j, k) for j in range(_SIZE // 2 + 1) for k in range(_SIZE - 2 * j)]  # each is z^k / r^2j of the image
+_BLOCK = 48  # places to a matrix product
+_AT_ONCE = 20 * _BLOCK  # places, so that their terms stay in the processor's cache
 
 
 def field(position: np.ndarray, angle: np.ndarray, date: datetime) -> np.ndarray:
     """In tesla and inertial axes, at each row's inertial position, when the Earth has turned by its `angle`."""
     (x, y, z), cos, sin = position.T / _RADIUS, np.cos(angle), np.sin(angle)
-    fixed, factors = np.array([cos * x + sin * y, cos * y - sin * x, z]), _factors(date)
-    if len(z) % _AT_ONCE == 1:  # einsum would add up the terms of a lone place in another order
-        fixed = np.hstack([fixed, fixed[:, -1:]])
-    parts = [_sum(factors, fixed[:, first : first + _AT_ONCE]) for first in range(0, len(z), _AT_ONCE)]
+    places = np.hstack([[cos * x + sin * y, cos * y - sin * x, z], np.ones((3, -len(z) % _BLOCK))])
+    parts = [_sum(_factors(date), places[:, first : first + _AT_ONCE]) for first in range(0, len(z), _AT_ONCE)]
     x, y, z = np.hstack(parts)[:, : len(z)]
     return np.array([cos * x - sin * y, cos * y + sin * x, z]).T
 
 
 def _sum(factors: np.ndarray, places: np.ndarray) -> np.ndarray:
-    """In the Earth's axes and radii, a column for each place. BLAS is not used, as its bits depend on how many."""
+    """In the Earth's axes and radii, a column for each place.
+
+    The bits of a matrix product depend on its shape. So all have one shape, which is too small to be shared among
+    threads, and is a whole number of any processor's tiles.
+    """
     inverse = 1 / (places * places).sum(axis=0)
     x, y, z = places * inverse
-    waves, step = np.ones((_SIZE, 2, len(z))), np.array([[x, y], [-y, x]])
-    waves[0, 1] = 0
-    for m in range(1, _SIZE):  # the real and imaginary parts of (x + iy)^m
-        waves[m] = waves[m - 1, 0] * step[0] + waves[m - 1, 1] * step[1]
-    total, harmonics = np.zeros_like(places), np.empty_like(waves)
-    now, before, spare = np.zeros((3, _SIZE, len(z)))  # Legendre's polynomials by order, each with a leading one
-    now[0] = 1
-    for n, lags in enumerate(_lags(), start=1):
-        before[:n] *= inverse
-        before[:n] *= lags
-        before[:n] += np.multiply(now[:n], z, out=spare[:n])
-        before[n] = 1
-        now, before = before, now
-        np.multiply(now[: n + 1, None], waves[: n + 1], out=harmonics[: n + 1])
-        total += np.einsum("amp,mpi->ai", factors[n, :, : n + 1], harmonics[: n + 1])
-    return np.asarray(total * np.sqrt(inverse))
-
-
-@functools.cache
-def _lags() -> list[np.ndarray]:
-    """For each degree from one, and each order below it: the factor of the polynomial two degrees lower."""
-    return [(np.arange(n)[:, None] ** 2 - (n - 1) ** 2) / ((2 * n - 1) * (2 * n - 3)) for n in range(1, _SIZE)]
+    terms = np.empty((len(_TERMS), len(z)))
+    waves = np.empty((_SIZE, 2, len(z)))  # the real and imaginary parts of each power of x + iy
+    terms[0], waves[0], turned = 1, [[1], [0]], np.array([-y, y])
+    for k in range(1, _SIZE):
+        terms[k] = terms[k - 1] * z
+        waves[k] = waves[k - 1] * x + waves[k - 1, ::-1] * turned
+    row = _SIZE  # the terms of each j are the first of those of the j before, over r^2
+    for count in range(_SIZE - 2, 0, -2):
+        np.multiply(terms[row - count - 2 : row - 2], inverse, out=terms[row : row + count])
+        row += count
+    blocks = terms.reshape(len(terms), -1, _BLOCK).swapaxes(0, 1)
+    heights = factors[:, None] @ blocks  # of each wave: by axis, block, wave and place
+    total = np.einsum("abwi,wbi->abi", heights, waves.reshape(2 * _SIZE, -1, _BLOCK))
+    return np.asarray(total.reshape(3, -1) * np.sqrt(inverse))
 
 
 @functools.lru_cache(maxsize=64)
 def _factors(date: datetime) -> np.ndarray:
-    """What each harmonic of `_sum` adds to the field: by degree, axis, order, and real or imaginary part."""
-    schmidt, leading = _scales()
+    """What each term adds to the field: by axis, wave and term."""
+    schmidt, legendre = _harmonics()
     gauss = _at(date) * schmidt * 1e-9
     n, m = np.indices(gauss.shape)
+    # A slope along x or y raises and lowers the order by one, and a slope along z keeps it.
     raised, lowered, level = np.zeros((3, _SIZE, _SIZE), complex)
     raised[1:, 1:] = gauss * np.where(m == 0, 1, 0.5)
     lowered[1:, :-2] = (gauss * (n - m + 2) * (n - m + 1) / 2)[:, 1:]
     level[1:, :-1] = gauss * (n - m + 1)
-    factors = np.stack([raised - lowered, -1j * (raised + lowered), level], axis=1) * leading[:, None]
-    return np.stack([factors.real, -factors.imag], axis=-1)
+    factors = np.einsum("anm,nmt->amt", [raised - lowered, -1j * (raised + lowered), level], legendre)
+    return np.stack([factors.real, -factors.imag], axis=2).reshape(3, 2 * _SIZE, len(_TERMS))
 
 
 @functools.cache
-def _scales() -> tuple[np.ndarray, np.ndarray]:
-    """By degree and order: Schmidt's normalisation, and the leading factor of Legendre's polynomial."""
-    schmidt, leading = np.zeros((2, _SIZE, _SIZE))
-    for n in range(_SIZE):
-        for m in range(n + 1):
-            schmidt[n, m] = math.sqrt((2 if m else 1) / math.perm(n + m, 2 * m))
-            leading[n, m] = math.perm(2 * n, n) / (2**n * math.factorial(n - m))
-    return schmidt[:-1, :-1], leading
+def _harmonics() -> tuple[np.ndarray, np.ndarray]:
+    """By degree and order: Schmidt's normalisation, and the factor of each term in Legendre's polynomial."""
+    schmidt, legendre = np.zeros((_SIZE, _SIZE)), np.zeros((_SIZE, _SIZE, len(_TERMS)))
+    for m in range(_SIZE):
+        schmidt[m:, m] = [math.sqrt((2 if m else 1) / math.perm(n + m, 2 * m)) for n in range(m, _SIZE)]
+        for term, (j, k) in enumerate(_TERMS):
+            if (n := m + 2 * j + k) < _SIZE:
+                rodrigues = math.comb(n, j) * math.perm(2 * (n - j), n + m) / (2**n * math.factorial(n))
+                legendre[n, m, term] = (-1) ** j * rodrigues
+    return schmidt[:-1, :-1], legendre
 
 
 def _at(date: datetime) -> np.ndarray:

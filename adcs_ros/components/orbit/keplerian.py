@@ -91,8 +91,8 @@ class Elements(InPlane):
         return self.place(latus / closeness, latitude, outward, speed * closeness).ravel()
 
     def rate(self, _time: float, state: np.ndarray) -> np.ndarray:
-        x, y, z, *velocity = state.tolist()  # plain numbers are several times as fast as arrays of three
-        return np.array([*velocity, *propagation.gravity(x, y, z, self.j2)])
+        numbers = state.tolist()  # plain numbers are several times as fast as arrays of three
+        return np.array([*numbers[3:], *propagation.gravity(numbers[:3], self.j2)])
 
 
 @functools.lru_cache(maxsize=16)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import casadi as ca
@@ -12,13 +13,14 @@ import numpy as np
 from adcs_ros.components.orbit import earth
 from adcs_ros.components.orbit.spans import Table
 
-_POINTS = 8
-_ROUNDS = 7  # each gains two digits or more, at this stride
-_STRIDE = 0.4  # rad of a circular orbit
+_POINTS = (1, 3, 4, 5, 6, 7, 8, 8)  # in each round of a step. A round gains two digits, so the first need few.
+_POWERS = _POINTS[-1] + 2
+_STRIDE = 0.6  # rad of a circular orbit
 
 
-def gravity(x: Any, y: Any, z: Any, j2: Any) -> list[Any]:
+def gravity(place: Sequence[Any], j2: Any) -> list[Any]:
     """The acceleration at a place, in numbers or symbols. `j2` is one, or zero for a round Earth."""
+    x, y, z = place
     inverse = 1 / (x * x + y * y + z * z)
     bulge = 1.5 * earth.J2 * earth.RADIUS**2 * j2 * inverse
     pull, shape = -earth.MU * inverse * inverse**0.5, 1 + bulge * (1 - 5 * z * z * inverse)
@@ -27,7 +29,7 @@ def gravity(x: Any, y: Any, z: Any, j2: Any) -> list[Any]:
 
 def fly(state: np.ndarray, begin: float, end: float, eccentricity: float, j2: bool) -> tuple[Table, np.ndarray]:
     """The states between two times, from that at the first; and the state at the second."""
-    given, reached, factors = np.array([*state, 0.0, j2]), np.zeros(6), np.zeros((_POINTS + 2, 6))
+    given, reached, factors = np.array([*state, 0.0, j2]), np.zeros(6), np.zeros((_POWERS, 6))
     buffer, step = _step().buffer()
     buffer.set_arg(0, given.data)
     buffer.set_res(0, reached.data)
@@ -45,12 +47,13 @@ def fly(state: np.ndarray, begin: float, end: float, eccentricity: float, j2: bo
 
 
 def _states(edges: np.ndarray, factors: np.ndarray, times: np.ndarray) -> np.ndarray:
-    index = np.searchsorted(edges[1:-1], times, side="right")
-    along = (times - edges[index]) * (2 / np.diff(edges))[index] - 1
-    states = factors[-1].take(index, axis=1)
+    """At ascending times."""
+    counts = np.diff([0, *times.searchsorted(edges[1:-1]).tolist(), len(times)])
+    along = (times - edges[:-1].repeat(counts)) * (2 / np.diff(edges)).repeat(counts) - 1
+    states = factors[-1].repeat(counts, axis=1)
     for lower in factors[-2::-1]:
         states *= along
-        states += lower.take(index, axis=1)
+        states += lower.repeat(counts, axis=1)
     return np.asarray(states.T)
 
 
@@ -58,19 +61,23 @@ def _states(edges: np.ndarray, factors: np.ndarray, times: np.ndarray) -> np.nda
 def _step() -> ca.Function:
     """From a state, half the step's length and `j2`: the state after it, and the factors of the state's polynomial.
 
-    That is in a time which runs from -1 to 1 over the step. The places at the points are found by iteration.
+    That is in a time which runs from -1 to 1 over the step. Each round fits the pull of gravity at some points of the
+    path that the round before found, and integrates it twice.
     """
-    given, one = ca.SX.sym("given", 8), np.eye(1, _POINTS + 2)
+    given = ca.SX.sym("given", 8)
     position, velocity, half, j2 = ca.vertsplit(given, [0, 3, 6, 7, 8])
-    points = np.polynomial.legendre.leggauss(_POINTS)[0]
-    powers = np.vander(points, _POINTS + 2, increasing=True).T
-    fit = np.linalg.inv(powers[:_POINTS])
-    once, twice = (np.polynomial.polynomial.polyint(fit, count, lbnd=-1, axis=1) for count in (1, 2))
-    coasting = position @ ca.DM(one) + half * velocity @ ca.DM(one + np.roll(one, 1))
-    places = straight = coasting @ ca.DM(powers)
-    for _ in range(_ROUNDS):
-        pushes = half * ca.vertcat(*gravity(*ca.vertsplit(places), j2))
-        places = straight + half * (pushes @ ca.DM(twice @ powers))
-    gained = ca.horzcat(pushes @ ca.DM(once), ca.SX.zeros(3))
-    factors = ca.vertcat(coasting + half * (pushes @ ca.DM(twice)), velocity @ ca.DM(one) + gained)
+    causes = coasting = ca.horzcat(position + half * velocity, half * velocity)
+    path = straight = np.eye(2, _POWERS)  # the polynomial that each cause adds
+    for count in _POINTS:
+        powers = np.vander(np.polynomial.legendre.leggauss(count)[0], _POWERS, increasing=True).T
+        pulls = half * ca.vertcat(*gravity(ca.vertsplit(causes @ ca.DM(path @ powers)), j2))
+        once = _integral(np.linalg.inv(powers[:count]) @ np.eye(count, _POWERS))
+        causes, path = ca.horzcat(coasting, half * pulls), np.vstack([straight, _integral(once)])
+    speeds = ca.horzcat(velocity, pulls) @ ca.DM(np.vstack([straight[0], once]))
+    factors = ca.vertcat(causes @ ca.DM(path), speeds)
     return ca.Function("step", [given], [ca.sum2(factors), factors])
+
+
+def _integral(polynomials: np.ndarray) -> np.ndarray:
+    """Of each row, from -1. Its last factor must be zero."""
+    return np.polynomial.polynomial.polyint(polynomials[:, :-1], lbnd=-1, axis=1)

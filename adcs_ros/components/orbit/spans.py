@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import functools
-import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -16,13 +15,21 @@ Table = Callable[[np.ndarray], np.ndarray]
 
 
 def by_span(times: np.ndarray, table: Callable[[int], Table]) -> np.ndarray:
-    """A row for each time, from the table of the span that it falls in. Times before zero go to the first."""
-    first, last = (int(max(time // SPAN, 0)) for time in (times.min(), times.max()))
-    if first == last:
-        return table(first)(times)
-    spans = np.maximum(times // SPAN, 0)
-    edges = [0, *np.flatnonzero(np.diff(spans)) + 1, len(times)]
-    return np.concatenate([table(int(spans[a]))(times[a:b]) for a, b in itertools.pairwise(edges)])
+    """A row for each time, from the table of its span, which is given them in order. The first span has no start."""
+    if (times[1:] < times[:-1]).any():
+        order = np.argsort(times)
+        return by_span(times[order], table)[np.argsort(order)]
+    parts = [table(span)(some) for span, some in split(times)]
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+
+def split(times: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+    """The number of each span that some of these ascending times fall in, and those times."""
+    while len(times):
+        span = max(int(times[0] // SPAN), 0)
+        count = max(times.searchsorted((span + 1) * SPAN), 1)
+        yield span, times[:count]
+        times = times[count:]
 
 
 def shared(orbit: Any, name: str, times: np.ndarray) -> np.ndarray:
