@@ -49,9 +49,8 @@ class Ode:
         loops = {name: solution for name, solution in self.loops if not ca.depends_on(solution, shared)}
         found = [column(self.tied_starts.values()), self.mobility[1], *loops.values(), *(m for _, m in self.cores)]
         found = ca.substitute(found, [self.state, held], [self.start, ca.SX.zeros(held.numel())])
-        function = ca.Function("check", [parameters], [ca.densify(each) for each in found])
         owners = tuple(owners for owners, _ in self.cores)
-        return StartCheck(function, tuple(self.tied_starts), self.mobility[0], tuple(loops), owners)
+        return StartCheck(parameters, found, tuple(self.tied_starts), self.mobility[0], tuple(loops), owners)
 
 
 def reduce(model: Model, positive: Iterable[ca.SX] = ()) -> Ode:

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import functools
-
 import numpy as np
 
 from adcs_ros.hosts.machine import Machine
-from adcs_ros.program.program import BAD_COMMAND, BAD_FAULT, BAD_TORQUE, MAX_RATE, RUNAWAY, STUCK, Program
+from adcs_ros.program.program import BAD_COMMAND, BAD_FAULT, BAD_TORQUE, MAX_RATE, RUNAWAY, STUCK
 from adcs_ros.results import symptoms
 from adcs_ros.results.estimate import of_estimate
 from adcs_ros.results.outcome import Outcome
@@ -31,7 +29,7 @@ _CAUSES = {
 def conclude(machine: Machine, table: Table, engine: str, stopped: str | None = None) -> Outcome:
     """The outcome of a machine whose last tick has been measured. `stopped` is a host's own reason to end early."""
     machine.run("finish")
-    slots, settings = machine.program.slots, machine.scenario.settings
+    settings = machine.scenario.settings
     time, status = float(machine["t"][0]), int(machine["status"][0])
     finished = time > (settings.ticks - 0.5) * settings.step  # what happens after the last tick does not count
     if status in (BAD_TORQUE, BAD_COMMAND, BAD_FAULT) or (status and not finished):
@@ -39,8 +37,10 @@ def conclude(machine: Machine, table: Table, engine: str, stopped: str | None = 
         if status != BAD_TORQUE and (loops := [name for name, _ in machine.program.plant.ode.loops]):
             stopped += f"; or no solution is left for the nonlinear loop of {', or '.join(loops)}"
     targets = target_results(settings, _signals(machine, "targets."), machine.trail)
-    metrics = {name: number(machine[f"metric.{name}"][0]) for name in METRICS if f"metric.{name}" in slots}
-    metrics |= {name: worst(name, targets) for name in INDICES if any(name in each for each in targets.values())}
+    measured = machine.program.slots_under("metric.")
+    metrics = {name: number(machine.bus[measured[name].start]) for name in METRICS if name in measured}
+    if settings.metrics.indices:
+        metrics |= {name: worst(name, targets) for name in INDICES if any(name in each for each in targets.values())}
     joints = _each(machine, "metric.joints.", machine.scenario.craft.names)
     outcome = Outcome(
         machine.scenario, table, metrics, joints, list(machine.scenario.warnings), stopped, engine, targets
@@ -72,17 +72,12 @@ def _cause(machine: Machine, status: int) -> str:
 
 
 def _signals(machine: Machine, prefix: str) -> dict[str, np.ndarray]:
-    return {name: machine.bus[slot] for name, slot in _slots(machine.program, prefix).items()}
-
-
-@functools.lru_cache(maxsize=64)
-def _slots(program: Program, prefix: str) -> dict[str, slice]:
-    return {name.removeprefix(prefix): slot for name, slot in program.slots.items() if name.startswith(prefix)}
+    return {name: machine.bus[slot] for name, slot in machine.program.slots_under(prefix).items()}
 
 
 def _each(machine: Machine, prefix: str, names: list[str]) -> dict[str, dict[str, float | None]]:
     """Signals that have a number for each of these names, by name."""
-    facts = _signals(machine, prefix)
+    facts = {fact: values.tolist() for fact, values in _signals(machine, prefix).items()}
     return {name: {fact: number(values[k]) for fact, values in facts.items()} for k, name in enumerate(names)}
 
 

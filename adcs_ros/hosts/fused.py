@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
+from itertools import accumulate
 from typing import Protocol
 
 import numpy as np
@@ -50,7 +51,7 @@ def run(
     program, settings = machine.program, scenario.settings
     engine, notes = (engine, []) if engine else choose_engine(program, settings.ticks, compiled and may_compile())
     table, heard = Table(program.columns), listener.wants(program) if listener else []
-    taped, edges = program.places(heard + program.trail), np.cumsum([len(machine[name]) for name in heard], dtype=int)
+    taped, edges = program.places(heard + program.trail), [0, *accumulate(len(machine[name]) for name in heard)]
     early, batch = None, _SLOW_BATCH if listener or isinstance(engine, Interpreter) else _BATCH
     for first in range(0, settings.ticks + 1, batch):
         if stopped():
@@ -63,10 +64,9 @@ def run(
         tape = np.empty((count, len(taped)))
         done, logged = engine.run(machine.bus, [machine.feed], range(first, first + count), rows, taped, tape)
         table.append(rows[:logged])
-        *signals, trail = np.split(tape[:done], edges, axis=1)
-        machine.keep(trail)
+        machine.keep(tape[:done, edges[-1] :])
         if listener:
-            listener.hear(dict(zip(heard, signals, strict=True)))
+            listener.hear({name: tape[:done, edges[k] : edges[k + 1]] for k, name in enumerate(heard)})
         if progress:
             progress((first + done) / (settings.ticks + 1))
         if machine["status"][0]:

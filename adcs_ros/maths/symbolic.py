@@ -23,6 +23,22 @@ SYMBOLIC = threading.RLock()
 ca.SX.__DM__ = lambda _self: None
 
 
+class Evaluator:
+    """The first result of a function of one dense vector, far faster than by calling it with numbers."""
+
+    def __init__(self, function: ca.Function) -> None:
+        self._argument, self._result = np.zeros(function.nnz_in(0)), np.zeros(function.nnz_out(0))
+        self._buffer, self._evaluate = function.buffer()
+        self._buffer.set_arg(0, self._argument.data)
+        self._buffer.set_res(0, self._result.data)
+
+    def __call__(self, values: Sequence[float] | np.ndarray) -> list[float]:
+        with SYMBOLIC:
+            self._argument[:] = values
+            self._evaluate()
+            return list(self._result.tolist())
+
+
 def as_symbolic(value: Expression | VectorLike) -> ca.SX:
     """As `ca.SX`, which is slow, but what is symbolic already is not copied."""
     return value if isinstance(value, ca.SX) else ca.SX(value)

@@ -23,7 +23,7 @@ def tick_times(ticks: np.ndarray, step: float) -> np.ndarray:
 
 
 def noises(program: Program) -> list[str]:
-    return [name for name in program.slots if name.startswith("noise.")]
+    return [f"noise.{name}" for name in program.slots_under("noise.")]
 
 
 class Feed:

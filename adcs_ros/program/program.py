@@ -117,6 +117,7 @@ class Program:
         self.size, self.fed = edges[-1], edges[sum(map(_is_fed, order))]  # what the host feeds comes first
         self.vector = ca.vertcat(*(bus.signals[name] for name in order))
         self._routines: dict[tuple[str, ...], list[Kernel]] = {}
+        self._groups: dict[str, dict[str, slice]] = {}
         if unknown := bus.needs.keys() - set(Orbit.QUANTITIES):
             name = min(unknown)
             raise InputError(f"an orbit supplies no '{name}'; {suggest(name, Orbit.QUANTITIES)}", bus.needs[name])
@@ -152,7 +153,7 @@ class Program:
     def extended(self, signals: dict[str, ca.SX], stages: dict[str, list[Step]]) -> Program:
         """A copy with more signals after its own, and with these stages in place of those of their names."""
         other = copy.copy(self)
-        other.bus, other.slots, other._routines = copy.copy(self.bus), dict(self.slots), {}
+        other.bus, other.slots, other._routines, other._groups = copy.copy(self.bus), dict(self.slots), {}, {}
         other.bus.signals, other.stages = self.bus.signals | signals, self.stages | stages
         other.vector = ca.vertcat(self.vector, *signals.values())
         for name, symbol in signals.items():
@@ -179,6 +180,13 @@ class Program:
         """False if the stage's equations make all of these signals zero."""
         written = (step.assigns[name] for step in self.stages[stage] for name in names if name in step.assigns)
         return any(not value.is_zero() for value in written)
+
+    def slots_under(self, prefix: str) -> dict[str, slice]:
+        """Those of the signals whose names begin so, without that prefix."""
+        if prefix not in self._groups:
+            found = {name.removeprefix(prefix): slot for name, slot in self.slots.items() if name.startswith(prefix)}
+            self._groups[prefix] = found
+        return self._groups[prefix]
 
     def places(self, names: Iterable[str]) -> np.ndarray:
         """The positions of signals on the bus."""
@@ -222,8 +230,8 @@ def prepare_together(scenarios: Sequence[Scenario]) -> tuple[Program, np.ndarray
     with SYMBOLIC:
         try:
             program = _programs.get(structure, lambda: Program(tree))
-            if len(numbers):
-                program.check(numbers)
+            for row in numbers:
+                program.check(row)
         except InputError as error:
             of_model = error.key.partition(".")[0] not in type(scenario.settings).model_fields
             raise error.within(file=(of_model and scenario.model_file) or scenario.file) from None

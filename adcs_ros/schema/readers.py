@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +13,7 @@ import numpy as np
 
 from adcs_ros.errors import InputError, in_known_case, located, unknown_key
 from adcs_ros.maths.conventions import SEQUENCES, from_euler
-from adcs_ros.schema.units import looks_like_degrees, require_own_units, split, to_si
+from adcs_ros.schema.units import Bare, looks_like_degrees, require_own_units, split, to_si
 
 EULER_KEYS = ("roll", "pitch", "yaw")
 _ELEMENTS = ("xx", "xy", "xz", "xy", "yy", "yz", "xz", "yz", "zz")
@@ -54,18 +55,21 @@ class Reader:
     def read(self, value: Any) -> Any:
         in_cycles = self.hertz and isinstance(value, str) and value.rstrip().lower().endswith("hz")
         number = math.tau * to_si(value, "Hz") if in_cycles else to_si(value, self.unit)
-        if not (
-            (self.above is None or number > self.above)
-            and (self.at_least is None or number >= self.at_least)
-            and (self.at_most is None or number <= self.at_most)
-            and (self.below is None or number < self.below)
-        ):
+        if not self._allows(number):
             hint = f"; for degrees write '{value} {self.unit.replace('rad', 'deg')}'"
             raise InputError(
                 f"{value} is out of range; it must be {self.bounds()} {self.unit}".rstrip()
                 + (hint if self.degrees and looks_like_degrees(number) else "")
             )
         return number
+
+    def _allows(self, number: float) -> bool:
+        return (
+            (self.above is None or number > self.above)
+            and (self.at_least is None or number >= self.at_least)
+            and (self.at_most is None or number <= self.at_most)
+            and (self.below is None or number < self.below)
+        )
 
     def bounds(self) -> str:
         pairs = zip((">", ">=", "<=", "<"), (self.above, self.at_least, self.at_most, self.below), strict=True)
@@ -90,6 +94,8 @@ class VectorReader(Reader):
         if not value or (self.size is not None and len(value) != self.size):
             hint = "; if those are decimal commas, write points" if len(value) > (self.size or 0) else ""
             raise InputError(f"expected {self.shape()}, found {len(value)}{hint}")
+        if _all_floats(value) and self._allows(min(value)) and self._allows(max(value)):
+            return tuple(map(Bare, value))
         require_own_units(value, None if self.hertz else self.unit)
         return tuple([Reader.read(self, item) for item in value])
 
@@ -182,8 +188,11 @@ class InertiaReader(Reader):
             raise InputError(
                 f"expected {self.shape()}, with commas between numbers and points for decimals, not {value!r:.80}"
             )
-        require_own_units(value, self.unit)
-        items = [float(to_si(item, self.unit)) for item in value]
+        if _all_floats(value):
+            items = list(map(float, value))
+        else:
+            require_own_units(value, self.unit)
+            items = [float(to_si(item, self.unit)) for item in value]
         xx, xy, xz, yx, yy, yz, zx, zy, zz = items if len(items) == 9 else np.diag(items).ravel().tolist()
         if max(abs(xy - yx), abs(xz - zx), abs(yz - zy)) > 1e-9 * max(map(abs, items)):
             raise InputError("the inertia is not symmetric; give each product of inertia the same value twice")
@@ -243,6 +252,11 @@ class AttitudeReader(Reader):
 
 
 _FOUR = VectorReader(size=4)
+
+
+def _all_floats(items: Sequence[Any]) -> bool:
+    """Whether they are finite floats, as drawn and saved values are, and so need no reading one by one."""
+    return {float, Bare}.issuperset(map(type, items)) and math.isfinite(sum(items))
 
 
 def _at(key: str, reader: Reader, mapping: dict[str, Any]) -> Any:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import casadi as ca
@@ -73,21 +73,30 @@ def _is_numeric(value: Any) -> bool:
 
 def separate(value: Any, numbers: list[float]) -> Any:
     """Append a tree's numbers to `numbers` and return what is left: its structure, hashable."""
-    if value is None or type(value) is str:  # the commonest come first, as a campaign does this for every case
-        return value
-    if isinstance(value, float):
-        numbers.append(value)
-        return float
-    if isinstance(value, dict):
-        return tuple([(key, separate(item, numbers)) for key, item in value.items()])
-    if _is_numeric(value):
-        numbers.extend(value)
-        return float, len(value)
-    if isinstance(value, (list, tuple)):
-        return tuple([separate(item, numbers) for item in value])
-    if isinstance(value, Spec):
-        return type(value), tuple([separate(item, numbers) for item in vars(value).values()])
-    return value
+    return _shapes((value,), numbers)[0]
+
+
+def _shapes(items: Iterable[Any], numbers: list[float]) -> tuple[Any, ...]:
+    """A campaign does this for every case, so the commonest kinds come first and cost no call."""
+    shapes: list[Any] = []
+    for item in items:
+        if item is None or type(item) is str:
+            shapes.append(item)
+        elif isinstance(item, float):
+            numbers.append(item)
+            shapes.append(float)
+        elif isinstance(item, dict):
+            shapes.append(tuple(zip(item, _shapes(item.values(), numbers), strict=True)))
+        elif _is_numeric(item):
+            numbers.extend(item)
+            shapes.append((float, len(item)))
+        elif isinstance(item, (list, tuple)):
+            shapes.append(_shapes(item, numbers))
+        elif isinstance(item, Spec):
+            shapes.append((type(item), _shapes(vars(item).values(), numbers)))
+        else:
+            shapes.append(item)
+    return tuple(shapes)
 
 
 class Symbols:

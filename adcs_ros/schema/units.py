@@ -35,6 +35,8 @@ _DOUBTFUL = re.compile(r"\b(?:(?i:grads?)\b|[MGTPEZY](?:rad|deg|arcsec|s|N\*?m|N
 class Bare(float):
     """A number that was typed without a unit, and so is taken as SI."""
 
+    __slots__ = ()
+
 
 def to_si(value: object, unit: str) -> float:
     """Read a number, or text such as '60 deg', as a finite value in `unit` ('' for a pure number)."""
@@ -70,7 +72,7 @@ def split(value: object) -> tuple[float, str]:
     """The number and the unit as typed, '' if there is none."""
     if isinstance(value, float):
         return float(value), ""
-    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+    if isinstance(value, (int, numbers.Real)) and not isinstance(value, bool):
         try:
             return float(value), ""
         except OverflowError:

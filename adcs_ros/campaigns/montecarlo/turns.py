@@ -11,7 +11,7 @@ import numpy as np
 from transforms3d.axangles import axangle2mat
 
 from adcs_ros.maths import rotation
-from adcs_ros.program.program import SYMBOLIC
+from adcs_ros.maths.symbolic import SYMBOLIC, Evaluator
 
 
 def matrix(vector: Sequence[float]) -> np.ndarray:
@@ -20,19 +20,12 @@ def matrix(vector: Sequence[float]) -> np.ndarray:
 
 def turned(attitude: Sequence[float] | None, vector: Sequence[float]) -> dict[str, list[float]]:
     """An attitude turned about its own axes, as a scenario writes it."""
-    with SYMBOLIC:
-        values, result, _, evaluate = _turning()
-        values[:] = *(attitude or rotation.IDENTITY), *vector
-        evaluate()
-        return {"quaternion_xyzw": result.tolist()}
+    return {"quaternion_xyzw": _turning()([*(attitude or rotation.IDENTITY), *vector])}
 
 
 @functools.cache
-def _turning() -> tuple:
-    """An array of an attitude and a rotation vector, one for the result, their buffer, and the call that fills it."""
-    given, values, result = ca.SX.sym("given", 7), np.zeros(7), np.zeros(4)
-    product = rotation.multiply(given[:4], rotation.from_rotation_vector(given[4:]))
-    buffer, evaluate = ca.Function("turned", [given], [product]).buffer()
-    buffer.set_arg(0, values.data)
-    buffer.set_res(0, result.data)
-    return values, result, buffer, evaluate
+def _turning() -> Evaluator:
+    with SYMBOLIC:
+        given = ca.SX.sym("given", 7)
+        product = rotation.multiply(given[:4], rotation.from_rotation_vector(given[4:]))
+        return Evaluator(ca.Function("turned", [given], [product]))
