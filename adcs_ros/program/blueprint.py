@@ -12,6 +12,7 @@ from adcs_ros.laws.modes.mode import MODAL
 from adcs_ros.scenario import Scenario
 from adcs_ros.scenario.aims import aims, steady_from
 from adcs_ros.scenario.sensing import delays
+from adcs_ros.scenario.variant import Variant
 from adcs_ros.schema.tree import separate
 
 LAWS = ("target", "estimator", "fault_estimator", "controller", "steering", "magnetic")
@@ -63,8 +64,7 @@ def blueprint(scenario: Scenario, designs: dict[Hashable, Law] | None = None) ->
 
 def separated(scenarios: Sequence[Scenario]) -> tuple[dict[str, Any], list[Hashable], list[list[float]]]:
     """The first's blueprint, and the structure and the numbers of each. A section that they share is walked once."""
-    designs: dict[Hashable, Law] = {}
-    trees = [blueprint(scenario, designs) for scenario in scenarios]
+    trees = _blueprints(scenarios)
     walked: dict[int, tuple[Hashable, list[float]]] = {}  # by the identity of sections, which `trees` keeps alive
     structures: list[Hashable] = []
     rows = []
@@ -80,3 +80,19 @@ def separated(scenarios: Sequence[Scenario]) -> tuple[dict[str, Any], list[Hasha
         structures.append(tuple(structure))
         rows.append(row)
     return trees[0], structures, rows
+
+
+def _blueprints(scenarios: Sequence[Scenario]) -> list[dict[str, Any]]:
+    """Those that differ from one origin only in their plants' components share all other sections."""
+    designs: dict[Hashable, Law] = {}
+    last: dict[Scenario, dict[str, Any]] = {}  # by origin
+    trees = []
+    for scenario in scenarios:
+        origin = scenario.origin if isinstance(scenario, Variant) and scenario.only_plant else scenario
+        plant = scenario.plant
+        if origin in last and last[origin]["wiring"] == (plant.connections, plant.composite_ports):
+            last[origin] = last[origin] | {"plant": plant.components}
+        else:
+            last[origin] = blueprint(scenario, designs)
+        trees.append(last[origin])
+    return trees

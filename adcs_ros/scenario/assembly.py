@@ -10,10 +10,16 @@ import numpy as np
 from adcs_ros.acausal import Model
 from adcs_ros.components.bodies.soundness import check_bodies
 from adcs_ros.components.craft import Craft, find_body
+from adcs_ros.components.mechanics import Mechanics
 from adcs_ros.components.orbit.base import orbit_frame
-from adcs_ros.errors import InputError
+from adcs_ros.components.orbit.tle import Tle
+from adcs_ros.errors import InputError, located
+from adcs_ros.laws.base import Law
+from adcs_ros.laws.modes.mode import MODAL, conditions
 from adcs_ros.maths import rotation
+from adcs_ros.scenario import sensing
 from adcs_ros.scenario.settings import Settings
+from adcs_ros.schema.own_code import own_code
 
 
 def assemble(settings: Settings, known: tuple[Model, Craft] | None = None) -> tuple[Model, Model]:
@@ -27,18 +33,43 @@ def assemble(settings: Settings, known: tuple[Model, Craft] | None = None) -> tu
     connections += [(f"{body}.mount", f"{name}.mount") for name in settings.environment]
     layers |= {"truth": settings.truth, "initial": {body: _start(settings)}}
     plant = Model.of(parts | settings.environment, connections, layers)
-    believed, true = known[1] if known else Craft(nominal.components), Craft(plant.components)
-    if _commands(believed) != _commands(true):
+    craft, true = known[1] if known else Craft(nominal.components), Craft(plant.components)
+    if _commands(craft) != _commands(true):
         raise InputError(
             "the plant must have the same joints as the model, commanded in the same way; move this change to "
             "`parameters`, or these parts into the model",
             "truth" if settings.truth else "environment",
         )
     if not known:
-        check_bodies(nominal, believed, "model")
+        check_bodies(nominal, craft, "model")
     if settings.truth or settings.environment:
         check_bodies(plant, true, "truth" if settings.truth else "environment")
     return nominal, plant
+
+
+def believed(settings: Settings, nominal: Model) -> Craft:
+    """The craft that the laws are given."""
+    return Craft(nominal.components, sensing.stated(settings, nominal), mechanics=Mechanics.of(nominal))
+
+
+def check_use(settings: Settings, craft: Craft, passed: Settings | None = None) -> None:
+    """Refuse sensors, an orbit and laws that do not suit. `passed` has done so, with this craft and these times."""
+    sensing.check(settings, craft)
+    if isinstance(settings.orbit, Tle) and not (passed and passed.orbit is settings.orbit):
+        settings.orbit.check_lasts(settings.duration)
+    suited = _laws(passed) if passed else {}
+    for key, law in _laws(settings).items():
+        if suited.get(key) is not law:
+            with located(key), own_code(law):
+                law.check(craft, settings.step)
+
+
+def _laws(settings: Settings) -> dict[str, Law]:
+    """All that must suit the spacecraft, by dotted key."""
+    found = {key: law for key, law in vars(settings).items() if isinstance(law, Law) and key not in MODAL}
+    for key in MODAL:
+        found |= settings.laws(key)
+    return found | dict(conditions(settings.modes)) | {f"faults.{name}": law for name, law in settings.faults.items()}
 
 
 def _commands(craft: Craft) -> list[tuple[str, str]]:

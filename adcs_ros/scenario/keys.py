@@ -62,9 +62,11 @@ def replaced(data: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
 
 def _as_in(section: dict[str, Any], name: str) -> str:
     """The key as the file has it, which may be `Kp` for `kp`. Names of the user's own choosing hold maps."""
-    if name in section:
-        return name
-    return next((key for key in section if str(key).lower() == name and not isinstance(section[key], dict)), name)
+    if name not in section:
+        for key, value in section.items():
+            if not isinstance(value, dict) and str(key).lower() == name:
+                return key
+    return name
 
 
 def _path(key: object) -> tuple[str, ...]:

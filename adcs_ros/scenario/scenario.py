@@ -8,18 +8,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from adcs_ros.components.craft import Craft
-from adcs_ros.components.mechanics import Mechanics
-from adcs_ros.components.orbit.tle import Tle
 from adcs_ros.errors import InputError, located, unknown_key
-from adcs_ros.laws.base import Law
-from adcs_ros.laws.modes.mode import MODAL, conditions, index_of
-from adcs_ros.scenario import assembly, authority, files, keys, periods, sensing, yaml_text
+from adcs_ros.laws.modes.mode import MODAL, index_of
+from adcs_ros.scenario import assembly, authority, files, keys, periods, yaml_text
 from adcs_ros.scenario.doubts import doubts
 from adcs_ros.scenario.model_file import ModelFile
 from adcs_ros.scenario.settings import FORMAT_VERSION, Settings
 from adcs_ros.schema import tree
-from adcs_ros.schema.own_code import own_code
 
 
 class Scenario:
@@ -29,7 +24,6 @@ class Scenario:
         data: A scenario's keys, with the model written out.
         file: The file that they came from, for messages.
         model_file: Likewise, that of the model.
-        like: Another scenario. What rests only on sections of its `settings` that `data` holds is not worked out again.
 
     Example:
         >>> scenario = load("kr1_rw_roll")
@@ -37,9 +31,7 @@ class Scenario:
         ('kr1_rw_roll', [])
     """
 
-    def __init__(
-        self, data: Mapping[str, Any], file: str = "", model_file: str = "", *, like: Scenario | None = None
-    ) -> None:
+    def __init__(self, data: Mapping[str, Any], file: str = "", model_file: str = "") -> None:
         self.data, self.file, self.model_file = dict(data), file, model_file
         with located(file=file):
             version = self.data.get("format_version")
@@ -50,31 +42,9 @@ class Scenario:
                     "this is a model, not a scenario; write a scenario with `model: THIS_FILE` and a `duration`"
                 )
             self.settings = Settings.parse(periods.in_seconds(self.data))
-            self._assemble(like if like and self._shares(like, "model", "parameters", "step") else None)
-
-    def _assemble(self, like: Scenario | None) -> None:
-        """`like` has the same nominal model and step."""
-        settings = self.settings
-        self.nominal, self.plant = assembly.assemble(settings, (like.nominal, like.craft) if like else None)
-        checked: dict[str, Law] = {}
-        if like and self._shares(like, "sensors"):
-            self.craft: Craft = like.craft
-            checked = like._laws
-        else:
-            mechanics = Mechanics.of(self.nominal)
-            self.craft = Craft(self.nominal.components, sensing.stated(settings, self.nominal), mechanics=mechanics)
-        sensing.check(settings, self.craft)
-        if isinstance(settings.orbit, Tle) and not (like and self._shares(like, "orbit", "duration")):
-            settings.orbit.check_lasts(settings.duration)
-        self._laws: dict[str, Law] = _laws(settings)
-        for key, law in self._laws.items():
-            if checked.get(key) is not law:
-                with located(key), own_code(law):
-                    law.check(self.craft, settings.step)
-
-    def _shares(self, other: Scenario, *sections: str) -> bool:
-        """Whether it was given the other's very objects for these. They never change, so neither can what they give."""
-        return all(key in self.data and self.data[key] is getattr(other.settings, key) for key in sections)
+            self.nominal, self.plant = assembly.assemble(self.settings)
+            self.craft = assembly.believed(self.settings, self.nominal)
+            assembly.check_use(self.settings, self.craft)
 
     @property
     def name(self) -> str:
@@ -147,14 +117,6 @@ class Scenario:
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}>"
-
-
-def _laws(settings: Settings) -> dict[str, Law]:
-    """All that must suit the spacecraft, by dotted key."""
-    found = {key: law for key, law in vars(settings).items() if isinstance(law, Law) and key not in MODAL}
-    for key in MODAL:
-        found |= settings.laws(key)
-    return found | dict(conditions(settings.modes)) | {f"faults.{name}": law for name, law in settings.faults.items()}
 
 
 def load(source: str | os.PathLike[str] | Mapping[str, Any], changes: Mapping[str, Any] | None = None) -> Scenario:

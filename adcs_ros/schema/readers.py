@@ -53,6 +53,8 @@ class Reader:
     hertz: bool = False  # an angular frequency, which may be typed in Hz for cycles a second
 
     def read(self, value: Any) -> Any:
+        if type(value) is Bare and self._allows(value):  # it has been read before
+            return value
         in_cycles = self.hertz and isinstance(value, str) and value.rstrip().lower().endswith("hz")
         number = math.tau * to_si(value, "Hz") if in_cycles else to_si(value, self.unit)
         if not self._allows(number):

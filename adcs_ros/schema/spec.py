@@ -37,8 +37,8 @@ class Spec(BaseModel):
             for key, value in data.items():
                 if key not in fields:
                     raise unknown_key(key, value, fields)
-        # An empty `description:` is no mistake.
-        data = {key: value for key, value in data.items() if value is not None or fields[key].default != ""}
+        if texts := _texts(cls):  # an empty `description:` is no mistake
+            data = {key: value for key, value in data.items() if value is not None or key not in texts}
         try:
             return cls.model_validate(data)
         except ValidationError as error:
@@ -111,6 +111,12 @@ class Plugin(Spec):
 def _fields(kind: type[Spec]) -> dict[str, FieldInfo]:
     """Pydantic is slow to hand them over."""
     return kind.model_fields
+
+
+@functools.cache
+def _texts(kind: type[Spec]) -> set[str]:
+    """Its keys that hold text, by default none."""
+    return {key for key, field in _fields(kind).items() if isinstance(field.default, str) and not field.default}
 
 
 def shipped(family: type[P]) -> dict[str, type[P]]:

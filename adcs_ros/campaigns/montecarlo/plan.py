@@ -17,6 +17,7 @@ from adcs_ros.errors import InputError, located
 from adcs_ros.results.table import Table
 from adcs_ros.scenario import Scenario, keys
 from adcs_ros.scenario.dispersions import Dispersions
+from adcs_ros.scenario.variant import Variant
 
 MAX_CASES = 1_000_000
 BANDED = ("error", "rate", "torque", "momentum")
@@ -30,9 +31,9 @@ class MonteCarlo(Plan):
 
     def __init__(self, scenario: Scenario, count: int) -> None:
         self.name, self.count = scenario.name, check_count(count, MAX_CASES, "run several campaigns, each with a seed")
-        self.nominal, self._asked, self._none = scenario, scenario.settings.dispersions, Dispersions()
+        self.nominal, self._asked = scenario, scenario.settings.dispersions
         with located(file=scenario.file):
-            if self._asked == self._none and not scenario.settings.sensors:
+            if self._asked == Dispersions() and not scenario.settings.sensors:
                 raise InputError(
                     "every case would be the same; add some, as dispersions: {inertia: {sigma: 3 %}}", "dispersions"
                 )
@@ -45,7 +46,7 @@ class MonteCarlo(Plan):
         self._data = keys.replaced(scenario.resolved(), "dispersions", None)
         for key, value in (change for keyed in self._keyed for change in keyed.ahead.items()):
             self._data = keys.replaced(self._data, key, value)
-        self._period = sparse_period(scenario, _ROWS)
+        self._sparse = Variant(scenario, {"log_period": sparse_period(scenario, _ROWS)})
         self._layered = any(keyed.key.partition(".")[0] in _UNDERLYING for keyed in self._keyed)
 
     def identity(self) -> Any:
@@ -58,7 +59,7 @@ class MonteCarlo(Plan):
         try:
             beneath = self._scenario(changes, alone) if self._layered else self.nominal
             changes |= standard_changes(beneath, self._asked, draws)
-            own = {"name": f"{self.name[:150]} case {number}"} if alone else {"log_period": self._period}
+            own = {"name": f"{self.name[:150]} case {number}"} if alone else {}
             scenario: Scenario | Exception = self._scenario(changes | own, alone)
         except Exception as error:
             scenario = error
@@ -73,11 +74,7 @@ class MonteCarlo(Plan):
             data = keys.replaced(data, key, value)
         if alone:
             return Scenario(data, self.nominal.file, self.nominal.model_file)
-        # Sections that no draw has touched are passed as they were validated, and the warnings stay the nominal ones.
-        touched = {key: value for key, value in data.items() if value is not self._data.get(key)}
-        scenario = Scenario(vars(self.nominal.settings) | {"dispersions": self._none} | touched, like=self.nominal)
-        scenario.warnings = self.nominal.warnings
-        return scenario
+        return Variant(self._sparse, {key: data[key] for key in {key.partition(".")[0] for key in changes}})
 
 
 def _inputs(changes: dict[str, Any]) -> dict[str, Any]:
