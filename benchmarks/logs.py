@@ -11,7 +11,7 @@ import numpy as np
 from adcs_ros import load
 from adcs_ros.hosts.machine import Machine
 from adcs_ros.logs.encoding import Encoder
-from adcs_ros.logs.storage.mcap_writer import Block
+from adcs_ros.logs.storage.mcap_chunk import Block
 from adcs_ros.logs.storage.rosbag2_writer import Rosbag2Writer
 from adcs_ros.ros.topics.mapping import topics_of
 from benchmarks.measuring import Row, size

@@ -21,7 +21,7 @@ from adcs_ros.scenario import Scenario
 from adcs_ros.stopping import Stopped, stopped_at
 
 _BATCH = 4096  # ticks between looks at Ctrl-C and progress
-_SLOW_BATCH = 512  # the same when interpreting or recording
+_SLOW_BATCH = 512  # the same when interpreting
 
 
 class Listener(Protocol):
@@ -52,7 +52,7 @@ def run(
     engine, notes = (engine, []) if engine else choose_engine(program, settings.ticks, compiled and may_compile())
     table, heard = Table(program.columns), listener.wants(program) if listener else []
     taped, edges = program.places(heard + program.trail), [0, *accumulate(len(machine[name]) for name in heard)]
-    early, batch = None, _SLOW_BATCH if listener or isinstance(engine, Interpreter) else _BATCH
+    early, batch = None, _SLOW_BATCH if isinstance(engine, Interpreter) else _BATCH
     for first in range(0, settings.ticks + 1, batch):
         if stopped():
             if not first:

@@ -11,7 +11,7 @@ from adcs_ros import __version__
 from adcs_ros.errors import RunError
 from adcs_ros.hosts.machine import Machine
 from adcs_ros.logs.encoding import Encoder, by_size
-from adcs_ros.logs.storage.mcap_writer import Block
+from adcs_ros.logs.storage.mcap_chunk import Block
 from adcs_ros.logs.storage.rosbag2_writer import Rosbag2Writer
 from adcs_ros.results.folder import ResultFolder, uninterrupted
 from adcs_ros.ros.graph import resolve

@@ -68,7 +68,7 @@ def _alike(topic: Topic, rows: np.ndarray, data: np.ndarray) -> tuple[Piece, np.
     if first[:2] != b"\0\1" or (real := _one(topic, first)) is None:
         return None
     shape = _Shape(first, topic.type)
-    numbers = np.ascontiguousarray(data[:, (shape.numbers[:, None] + np.arange(8)).ravel()]).view("<f8")
+    numbers = np.ndarray((len(data), data.shape[1] - 7), "<f8", data, strides=(data.shape[1], 1))[:, shape.numbers]
     flags = numbers[0] == -1  # by convention, a covariance that starts so marks its field as absent
     taken = (data[:, shape.fixed] == data[0, shape.fixed]).all(axis=1) & ((numbers == -1) == flags).all(axis=1)
     marked, marks = data[0].copy(), np.pi * (1e6 + np.arange(len(flags)))

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from adcs_ros.logs.storage.base import at_every_byte
+from adcs_ros.logs.storage.mcap_chunk import Messages
 from adcs_ros.ros.topics.messages import SECOND
 
 _STAMP = 1_234_567_891 * SECOND + 987_654_321  # a mark too
@@ -22,18 +22,14 @@ _KEPT = 256  # templates
 
 @dataclass(frozen=True)
 class _Template:
-    data: np.ndarray
+    data: np.ndarray  # one row of bytes
     stamps: list[int]  # the offsets of the stamps
-    cells: list[tuple[int, int]]  # the offset and the column of each cell that is copied
+    runs: list[tuple[int, slice]]  # the offset and the columns of each run of cells that is copied
 
-    def filled(self, stamps: np.ndarray, cells: np.ndarray) -> np.ndarray:
-        data = np.tile(self.data, (len(stamps), 1))
-        words, packed = at_every_byte(data.ravel(), "<i8"), stamps // SECOND + (stamps % SECOND << 32)
-        for offset in self.stamps:
-            words[offset :: len(self.data)] = packed
-        for offset, column in self.cells:
-            words[offset :: len(self.data)] = cells[:, column].view(np.int64)
-        return data
+    def filled(self, stamps: np.ndarray, cells: np.ndarray) -> Messages:
+        packed = (stamps // SECOND + (stamps % SECOND << 32)).astype("<i8")[:, None]
+        patches = [(offset, packed) for offset in self.stamps] + [(offset, cells[:, run]) for offset, run in self.runs]
+        return Messages(self.data, patches)
 
 
 class Encoder:
@@ -43,8 +39,9 @@ class Encoder:
         self._write = write
         self._templates: dict[bytes, _Template | None] = {}
 
-    def __call__(self, stamps: np.ndarray, cells: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """The places of some rows, and their messages as rows of bytes, until all are done."""
+    def __call__(self, stamps: np.ndarray, cells: np.ndarray) -> Iterator[tuple[np.ndarray, Messages]]:
+        """The places of some rows, and their messages, until all are done."""
+        cells = np.ascontiguousarray(cells)
         bits = cells.view(np.int64)
         constant = (bits == bits[0]).all(axis=0)
         whole = (cells[0] == np.rint(cells[0])) & ~constant
@@ -53,7 +50,7 @@ class Encoder:
         for rows in _groups(bits[:, whole]):
             template = self._template(int(stamps[rows[0]]), cells[rows[0]], copied) if len(rows) > _FEW else None
             if template:
-                yield rows, template.filled(stamps[rows], cells[rows])
+                yield rows, template.filled(stamps[rows], cells if len(rows) == len(cells) else cells[rows])
             else:
                 yield from by_size(rows, [self._write(int(stamps[row]), cells[row]) for row in rows.tolist()])
 
@@ -68,18 +65,31 @@ class Encoder:
             data = self._write(_STAMP, marked)
             places = [(offset, column) for column, mark in marks.items() for offset in _offsets(data, mark)]
             stamps = _offsets(data, struct.pack("<iI", *divmod(_STAMP, SECOND)))
-            template = _Template(np.frombuffer(data, np.uint8), stamps, places)
-            true = template.filled(np.array([stamp]), row[None]).tobytes() == self._write(stamp, row)
+            template = _Template(np.frombuffer(data, np.uint8)[None], stamps, _runs(places))
+            true = template.filled(np.array([stamp]), row[None])[0] == self._write(stamp, row)
             self._templates[key] = template if true and all(mark in data for mark in marks.values()) else None
         return self._templates[key]
 
 
-def by_size(rows: np.ndarray, contents: list[bytes]) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+def by_size(rows: np.ndarray, contents: list[bytes]) -> Iterator[tuple[np.ndarray, Messages]]:
     """Finished messages, in the form that an encoder gives."""
     sizes = np.array([len(content) for content in contents])
     for size in np.unique(sizes).tolist():
         data = b"".join(content for content in contents if len(content) == size)
-        yield rows[sizes == size], np.frombuffer(data, np.uint8).reshape(-1, size)
+        yield rows[sizes == size], Messages(np.frombuffer(data, np.uint8).reshape(-1, size))
+
+
+def _runs(places: list[tuple[int, int]]) -> list[tuple[int, slice]]:
+    """Cells, each an offset and a column, joined where they are neighbours both in the message and in the row."""
+    runs: list[tuple[int, slice]] = []
+    following = None
+    for offset, column in sorted(places):
+        if (offset, column) == following:
+            runs[-1] = runs[-1][0], slice(runs[-1][1].start, column + 1)
+        else:
+            runs.append((offset, slice(column, column + 1)))
+        following = offset + 8, column + 1
+    return runs
 
 
 def _groups(keys: np.ndarray) -> list[np.ndarray]:

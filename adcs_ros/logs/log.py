@@ -134,8 +134,8 @@ class LogSource(contextlib.ExitStack):
 
     def _passed_over(self) -> list[str]:
         """A bag or a run's telemetry is read in place of the tables beside it."""
-        tables = users_files(self.path) if self.path.is_dir() else []
-        names = [file.name for file in tables if file not in self._files and file.name != "telemetry.csv"]
+        known = [*self._files, self.path / "telemetry.csv"]
+        names = [file.name for file in users_files(self.path, besides=known)] if self.path.is_dir() else []
         if not names:
             return []
         return [f"{self._files[0].name} is read, and not {', '.join(names[:6])}; for those, give a file or move them"]

@@ -10,7 +10,7 @@ import numpy as np
 from adcs_ros.hosts.machine import Machine
 from adcs_ros.logs.bag_writer import BagWriter, Message
 from adcs_ros.logs.encoding import Encoder
-from adcs_ros.logs.storage.mcap_writer import Block
+from adcs_ros.logs.storage.mcap_chunk import Block
 from adcs_ros.program.program import Program
 from adcs_ros.results.folder import ResultFolder, uninterrupted
 from adcs_ros.ros.topics import views
@@ -21,7 +21,8 @@ from adcs_ros.ros.topics.topic import Signals, Topic
 from adcs_ros.scenario import Scenario
 
 FLUSH_PERIOD = 1.0  # wall seconds: the most that a kill can lose
-_CHUNK = 1024  # ticks
+_CHUNK = 2048  # ticks
+_LIVE_CHUNK = 128  # of a graph, whose pace a longer one would upset
 
 
 class Recorder:
@@ -57,7 +58,7 @@ class Recorder:
             self._times.append(self._offset + (self._last or 0))
 
     def flush_if_due(self) -> None:
-        if len(self._ticks) >= _CHUNK // 8 or time.monotonic() - self._flushed > FLUSH_PERIOD:  # little, for the pace
+        if len(self._ticks) >= _LIVE_CHUNK or time.monotonic() - self._flushed > FLUSH_PERIOD:
             self._flush()
 
     def close(self) -> None:

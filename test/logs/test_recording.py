@@ -169,7 +169,7 @@ def test_a_message_that_does_more_than_copy_its_cells_is_still_right():
     stamps, cells = np.arange(40) * 10**8, np.random.default_rng(1).normal(size=(40, 3))
     cells[:, 2] = np.arange(40) % 3
     parts = encoding.Encoder(write)(stamps, cells)
-    made = {row: data.tobytes() for rows, block in parts for row, data in zip(rows, block, strict=True)}
+    made = {row: messages[k] for rows, messages in parts for k, row in enumerate(rows)}
     assert made == {row: write(int(stamps[row]), cells[row]) for row in range(40)}
 
 

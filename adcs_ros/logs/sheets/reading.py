@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -35,10 +35,10 @@ def sheet_files(path: Path) -> list[Path]:
     return users_files(path) or users_files(path, (".txt", ".dat"))
 
 
-def users_files(folder: Path, endings: tuple[str, ...] = (".csv", ".tsv")) -> list[Path]:
+def users_files(folder: Path, endings: tuple[str, ...] = (".csv", ".tsv"), besides: Sequence[Path] = ()) -> list[Path]:
     """The tables in a folder, less the results that a command put beside them."""
     files = [file for file in sorted(folder.iterdir()) if file.is_file() and not file.name.startswith((".", "~$"))]
-    files = [file for file in files if file.suffix.lower() in endings]
+    files = [file for file in files if file.suffix.lower() in endings and file not in besides]
     written = manifest.ours(folder) if files else []
     return [file for file in files if file.name not in written]
 

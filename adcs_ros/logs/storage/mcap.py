@@ -5,6 +5,7 @@ from __future__ import annotations
 import struct
 import zlib
 from collections.abc import Collection, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import BinaryIO
 
@@ -36,12 +37,15 @@ class Mcap(Storage):
             if starts is None:
                 starts = self._walk(data)
             heads = at_every_byte(data, f"V{MESSAGE_HEAD.itemsize}")[starts].view(MESSAGE_HEAD)
-            for channel in np.unique(heads["channel"]).tolist():
+            channels = heads["channel"].astype(np.intp)
+            counts = np.bincount(channels)
+            for channel in np.flatnonzero(counts).tolist():
                 if channel not in self._channels:
                     raise self.damaged("a message is on a channel that it never declares")
-                topic, own = self._channels[channel], heads["channel"] == channel
-                self.counts[topic] += int(own.sum())
+                topic = self._channels[channel]
+                self.counts[topic] += int(counts[channel])
                 if topic in topics:
+                    own = np.flatnonzero(channels == channel)
                     sizes = heads["length"][own].astype(np.int64) + RECORD.size - MESSAGE_HEAD.itemsize
                     batch = Batch(topic, heads["logged"][own], data, starts[own] + MESSAGE_HEAD.itemsize, sizes)
                     yield Batch.of(topic, list(batch)) if batch[0].startswith(ZSTD_MAGIC) else batch
@@ -89,27 +93,29 @@ class Mcap(Storage):
         """Runs of records, each with the offsets that its index gives for its messages."""
         chunk, index, loose = b"", list[np.ndarray](), bytearray()
         fault = None  # at the very end of a file that was never closed, it is only a write that was not finished
-        for place, opcode, content in self._records():
-            if fault:
-                raise fault
-            if opcode == form.MESSAGE_INDEX:
-                index.append(np.frombuffer(content[6:], "<i8", len(content[6:]) // 16 * 2)[1::2])
-                continue
-            if chunk:
-                yield chunk, index
-            if loose and (opcode == form.CHUNK or len(loose) > _LOOSE):
-                yield bytes(loose), []
-                loose.clear()
-            chunk, index = b"", []
-            if opcode == form.CHUNK:
-                try:
-                    chunk = _content(content)
-                except (ValueError, struct.error):
-                    fault = self.damaged(f"the chunk at byte {place:,} fails its checksum")
-            elif opcode == form.HEADER:
-                self.writer = text_at(content, text_at(content, 0)[1])[0]
-            elif opcode in (form.SCHEMA, form.CHANNEL, form.MESSAGE):
-                loose += form.record(opcode, content)
+        with ThreadPoolExecutor(1) as worker:  # it unpacks a chunk while the one before is read
+            for place, opcode, content in self._records():
+                if fault:
+                    raise fault
+                if opcode == form.MESSAGE_INDEX:
+                    index.append(np.frombuffer(content[6:], "<i8", len(content[6:]) // 16 * 2)[1::2])
+                    continue
+                unpacking = worker.submit(_content, content) if opcode == form.CHUNK else None
+                if chunk:
+                    yield chunk, index
+                if loose and (unpacking or len(loose) > _LOOSE):
+                    yield bytes(loose), []
+                    loose.clear()
+                chunk, index = b"", []
+                if unpacking:
+                    try:
+                        chunk = unpacking.result()
+                    except (ValueError, struct.error):
+                        fault = self.damaged(f"the chunk at byte {place:,} fails its checksum")
+                elif opcode == form.HEADER:
+                    self.writer = text_at(content, text_at(content, 0)[1])[0]
+                elif opcode in (form.SCHEMA, form.CHANNEL, form.MESSAGE):
+                    loose += form.record(opcode, content)
         if fault and not self.cut_short:
             raise fault
         yield chunk or bytes(loose), index

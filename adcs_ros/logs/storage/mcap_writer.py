@@ -2,28 +2,20 @@
 
 from __future__ import annotations
 
+import itertools
 import struct
 import zlib
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from adcs_ros.logs.storage import mcap_format as form
-from adcs_ros.logs.storage.base import at_every_byte, zstd
-from adcs_ros.logs.storage.mcap_format import CHUNK_HEAD, MAGIC, MESSAGE_HEAD, RECORD, record, sized
-
-
-@dataclass(frozen=True)
-class Block:
-    """Messages of one channel and one size."""
-
-    channel: int
-    rows: np.ndarray  # for each message, its place among the times of the chunk
-    data: np.ndarray  # a row of bytes for each
+from adcs_ros.logs.storage.base import zstd
+from adcs_ros.logs.storage.mcap_chunk import Block, Chunk
+from adcs_ros.logs.storage.mcap_format import CHUNK_HEAD, MAGIC, RECORD, record, sized
 
 
 class McapWriter:
@@ -33,6 +25,7 @@ class McapWriter:
         self._file = path.open("xb")
         self._worker = ThreadPoolExecutor(1)
         self._pending: Future[None] | None = None
+        self._packer, self._buffers = zstd.ZstdCompressor(1), itertools.cycle([Chunk(), Chunk()])
         self._place = self._checksum = 0
         self._schemas: dict[str, bytes] = {}
         self._channels: list[bytes] = []
@@ -54,8 +47,10 @@ class McapWriter:
 
     def chunk(self, times: np.ndarray, blocks: Sequence[Block]) -> None:
         """Messages are put in the order of `times`, and for each time in the order of `blocks`."""
+        chunk = next(self._buffers)  # the thread may still have the other
+        chunk.fill(times, blocks)
         self.wait()
-        self._pending = self._worker.submit(self._chunk, times, blocks)
+        self._pending = self._worker.submit(self._chunk, chunk)
 
     def wait(self) -> None:
         """Until all chunks so far are with the system, and safe from a kill."""
@@ -63,19 +58,19 @@ class McapWriter:
         if pending:
             pending.result()
 
-    def _chunk(self, times: np.ndarray, blocks: Sequence[Block]) -> None:
-        data, offsets = _interleaved(times, blocks)
-        packed, span = zstd.compress(data.data, 1), (int(times[0]), int(times[-1]))
+    def _chunk(self, chunk: Chunk) -> None:
+        """In few calls, as after each it must wait for the main thread to let go of the interpreter."""
+        data, span = chunk.data, chunk.span
+        packed = self._packer.compress(data.data, zstd.ZstdCompressor.FLUSH_FRAME)
         self.span = (self.span[0] if self._chunks else span[0], span[1])
         start, head = self._place, CHUNK_HEAD.pack(*span, len(data), zlib.crc32(data.data))
-        self._put(record(form.CHUNK, head, sized("zstd"), struct.pack("<Q", len(packed)), packed))
-        end, places = self._place, b""
-        for channel, entries in sorted(offsets.items()):
-            index = np.concatenate(entries)
+        records = [record(form.CHUNK, head, sized("zstd"), struct.pack("<Q", len(packed)), packed)]
+        end, places = start + len(records[0]), b""
+        for channel, index in chunk.indices.items():
             self.counts[channel] += len(index)
-            places += struct.pack("<HQ", channel, self._place)
-            ordered = index[np.argsort(index[:, 1])] if len(entries) > 1 else index
-            self._put(record(form.MESSAGE_INDEX, struct.pack("<H", channel), sized(ordered.astype("<i8").tobytes())))
+            places += struct.pack("<HQ", channel, start + sum(map(len, records)))
+            records.append(record(form.MESSAGE_INDEX, struct.pack("<H", channel), sized(index.tobytes())))
+        self._put(b"".join(records))
         where = struct.pack("<4Q", *span, start, end - start), sized(places), struct.pack("<Q", self._place - end)
         sizes = struct.pack("<QQ", len(packed), len(data))
         self._chunks.append(record(form.CHUNK_INDEX, *where, sized("zstd"), sizes))
@@ -113,26 +108,6 @@ class McapWriter:
         self._file.write(data)
         self._place += len(data)
         self._checksum = zlib.crc32(data, self._checksum)
-
-
-def _interleaved(times: np.ndarray, blocks: Sequence[Block]) -> tuple[np.ndarray, dict[int, list[np.ndarray]]]:
-    """The records of a chunk, and by channel the times and offsets of its messages."""
-    widths = np.zeros(len(times), np.int64)
-    for block in blocks:
-        widths[block.rows] += MESSAGE_HEAD.itemsize + block.data.shape[1]
-    data, free = np.empty(widths.sum(), np.uint8), np.cumsum(widths) - widths
-    offsets: dict[int, list[np.ndarray]] = {}
-    for block in blocks:
-        starts, size = free[block.rows], block.data.shape[1]
-        heads = np.zeros(len(starts), MESSAGE_HEAD)
-        heads["opcode"], heads["channel"] = form.MESSAGE, block.channel
-        heads["length"] = MESSAGE_HEAD.itemsize - RECORD.size + size
-        heads["logged"] = heads["sent"] = times[block.rows]
-        at_every_byte(data, f"V{MESSAGE_HEAD.itemsize}")[starts] = heads.view(f"V{MESSAGE_HEAD.itemsize}")
-        at_every_byte(data, f"V{size}")[starts + MESSAGE_HEAD.itemsize] = block.data.view(f"V{size}")[:, 0]
-        offsets.setdefault(block.channel, []).append(np.column_stack([times[block.rows], starts]))
-        free[block.rows] += MESSAGE_HEAD.itemsize + size
-    return data, offsets
 
 
 def _map(items: Mapping[str, str]) -> bytes:

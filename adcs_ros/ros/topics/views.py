@@ -32,7 +32,8 @@ _Stamped, _Transform = kind("geometry_msgs/TransformStamped"), kind("geometry_ms
 _RED, _GREEN, _BLUE = (0.82, 0.29, 0.36), (0.16, 0.62, 0.38), (0.17, 0.42, 0.72)
 _AMBER, _PURPLE, _TEAL = (0.88, 0.62, 0.12), (0.52, 0.34, 0.72), (0.09, 0.64, 0.69)
 _UPRIGHT, _NO_BYTES = (0.0, 0.0, 0.0, 1.0), np.zeros(0, np.uint8)
-_POWERS = 10 ** np.arange(6, -1, -1, dtype=np.int32)
+_LOW_DIGITS = (np.indices([10] * 4, np.uint8).reshape(4, -1).T + ord("0")).copy().view("S4")[:, 0]  # 0000 to 9999
+_HIGH_DIGITS = np.array([b"%d.%02d" % divmod(k, 100) for k in range(1000)])  # 0.00 to 9.99
 _REACH = 1.2  # m: the length of an arrow at full size
 _SHORTEST = 1e-3  # m: of an arrow that shows
 
@@ -163,8 +164,8 @@ class Views:
 def _as_text(values: np.ndarray) -> np.ndarray:
     """Numbers that are not negative as eight characters each, like `0.123456`, held in the bytes of a float64."""
     plain = values < 9.999
-    digits = np.rint(np.where(plain, values, 0) * 1e6).astype(np.int32)[..., None] // _POWERS % 10
-    text = np.insert((digits + ord("0")).astype(np.uint8), 1, ord("."), axis=-1).view("S8")[..., 0]
+    high, low = np.divmod(np.rint(np.where(plain, values, 0) * 1e6).astype(np.int32), 10_000)
+    text = np.stack([_HIGH_DIGITS[high], _LOW_DIGITS[low]], axis=-1).view("S8")[..., 0]
     text[~plain] = [f"{value:8.5g}" if value < 1e5 else f"{value:8.1e}" for value in values[~plain].tolist()]
     return text.view(float)
 
