@@ -1,5 +1,7 @@
 """Orbits and the environment, against closed forms, almanac values and the libraries called directly."""
 
+import subprocess
+import sys
 from datetime import datetime
 
 import numpy as np
@@ -104,7 +106,17 @@ def test_the_field_is_igrf_at_the_place_below():
     longitude = np.degrees(np.arctan2(up[1], up[0]) - gstime(2460755.0 + 1234.5 / 86400))
     parts = ppigrf.igrf_gc(6878.137, np.degrees(np.arccos(up[2])), longitude, datetime(2025, 3, 20, 12))
     east = np.cross([0, 0, 1], up) / np.hypot(*up[:2])
-    assert np.array([up, np.cross(east, up), east]) @ field * 1e9 == pytest.approx(np.ravel(parts), abs=0.5)
+    assert np.array([up, np.cross(east, up), east]) @ field * 1e9 == pytest.approx(np.ravel(parts), abs=0.05)
+
+
+def test_an_orbit_and_its_field_load_no_heavy_library():
+    code = f"""
+import sys, numpy
+from adcs_ros.components.orbit.base import Orbit
+Orbit.parse({ELEMENTS}).field(numpy.zeros(1))
+print([name for name in ("scipy", "pandas", "ppigrf") if name in sys.modules])
+"""
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=100).stdout == "[]\n"
 
 
 def test_pitch_librates_at_the_gravity_gradient_frequency():
