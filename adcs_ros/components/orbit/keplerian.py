@@ -112,8 +112,8 @@ def _arc(orbit: Elements, index: int) -> Table:
 
 
 def _fly(orbit: Elements, state: np.ndarray, begin: float, end: float) -> tuple[Table, np.ndarray]:
-    """A subclass may have a `rate` with forces of its own, which takes a general integrator."""
-    if type(orbit).rate is Elements.rate:
+    """A subclass may have forces of its own, or a start that its elements do not give. That takes SciPy."""
+    if type(orbit).rate is Elements.rate and type(orbit).initial_state is Elements.initial_state:
         return propagation.fly(state, begin, end, orbit.eccentricity, orbit.j2)
     from scipy.integrate import solve_ivp
 
