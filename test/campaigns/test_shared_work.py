@@ -1,12 +1,15 @@
 """The cases of a campaign share work, and are still checked as each would be alone."""
 
+import contextlib
 import math
 from collections import Counter
 
+import casadi as ca
 import numpy as np
 import pytest
 
 from adcs_ros import InputError, load
+from adcs_ros.acausal.value_checks import StartCheck
 from adcs_ros.campaigns.montecarlo.plan import MonteCarlo
 from adcs_ros.campaigns.plan import Record
 from adcs_ros.campaigns.running.journal import decode, encode
@@ -83,13 +86,34 @@ def test_cases_prepared_together_have_the_numbers_that_each_has_alone():
     assert not len(prepare_together([cases[0], craft()])[1])
 
 
-def test_the_check_of_several_cases_refuses_any_one_of_them():
-    program, sound = prepare(craft())
-    unsound = np.where(sound == 0.1, 2.0, sound)  # among them the rotors' inertias
-    program.check(np.array([sound, sound]))
-    for rows in ([unsound], [unsound, sound], [sound, np.full_like(sound, math.nan), unsound]):
-        with pytest.raises(InputError, match="not positive definite"):
-            program.check(np.array(rows))
+def test_cases_prepared_together_are_each_checked():
+    def tied(speed):
+        parts = {name: {"type": "reaction_wheel", "inertia": 0.01, "axis": [1, 0, 0]} for name in ("a", "b")}
+        parts["body"] = {"type": "rigid_body", "inertia": [1, 2, 2.5]}
+        wiring = [["body.mount", "a.mount", "b.mount"], ["a.flange", "b.flange"]]
+        model = {"components": parts, "connections": wiring}
+        return load({"model": model, "duration": 1, "truth": {"a": {"initial_speed": speed}}})
+
+    assert len(prepare_together([tied(0), tied(0)])[1]) == 2
+    with pytest.raises(InputError, match="is tied to another variable"):
+        prepare_together([tied(0), tied(5)])
+
+
+def test_the_start_check_refuses_just_the_matrices_that_are_singular_or_indefinite():
+    generator, symbols, fates = np.random.default_rng(5), ca.SX.sym("matrix", 3, 3), Counter()
+    as_core = StartCheck(ca.vec(symbols), [ca.SX(0, 1), ca.SX(0, 0), symbols], (), "", (), ["it"])
+    as_mobility = StartCheck(ca.vec(symbols), [ca.SX(0, 1), symbols], (), "it", (), ())
+    for _ in range(100):
+        axes = np.linalg.qr(np.eye(3) + generator.normal(size=(3, 3)) * generator.choice([0.01, 0.2, 1]))[0]
+        least, scale = generator.choice([-0.01, 0, 0.01, 1]), 10 ** generator.uniform(-9, 9)
+        matrix = scale * (axes * [least, 1, 2]) @ axes.T
+        core = matrix[generator.permutation(3)]
+        core[0] = core[0] if least else core[1] / 2
+        for check, values, unsound in ((as_core, core, least == 0), (as_mobility, matrix, least < 0)):
+            with pytest.raises(InputError) if unsound else contextlib.nullcontext():
+                check(values.ravel("F"))
+            fates[unsound] += 1
+    assert min(fates[True], fates[False]) > 20
 
 
 def test_the_quick_test_of_an_inertia_passes_all_but_those_near_the_floor_or_below():
