@@ -114,12 +114,12 @@ def _check_joint(name: str, position: Track, speed: Track) -> list[str]:
     scales[f"the position is in deg; {key}.position.unit=deg"] = 180 / math.pi
     scales[f"the position is in turns; {key}.position.unit=rev"] = 1 / math.tau
     signs = {"": 1, f"one has a wrong sign; {key}.velocity.scale=-1, or the same for position": -1}
-    causes = [
+    causes = (
         (_misfit(turning, seen.mean * factor * sign), "; and ".join(filter(None, (scaled, signed))))
         for signed, sign in signs.items()
         for scaled, factor in scales.items()
-    ]
-    if misfit >= 0.05 and (cause := _best(misfit, iter(causes))):
+    )
+    if misfit >= 0.05 and (cause := _best(misfit, causes)):
         return [f"{start}: likely {cause}"]
     outruns = np.abs(seen.mean).max() * position.spacing / SECOND > math.pi  # an encoder that wraps then says nothing
     if misfit > _CLEARLY_NOT and not outruns and _moves(seen.mean) and is_smooth(turning):

@@ -70,7 +70,7 @@ def _alike(topic: Topic, rows: np.ndarray, data: np.ndarray) -> tuple[Piece, np.
     shape = _Shape(first, topic.type)
     numbers = np.ndarray((len(data), data.shape[1] - 7), "<f8", data, strides=(data.shape[1], 1))[:, shape.numbers]
     flags = numbers[0] == -1  # by convention, a covariance that starts so marks its field as absent
-    taken = (data[:, shape.fixed] == data[0, shape.fixed]).all(axis=1) & ((numbers == -1) == flags).all(axis=1)
+    taken = _like_the_first(data[:, shape.fixed]) & _like_the_first(numbers == -1)
     marked, marks = data[0].copy(), np.pi * (1e6 + np.arange(len(flags)))
     at_every_byte(marked, "<f8")[shape.numbers[~flags]] = marks[~flags]
     if (probe := _one(topic, marked.tobytes())) is None:
@@ -82,6 +82,11 @@ def _alike(topic: Topic, rows: np.ndarray, data: np.ndarray) -> tuple[Piece, np.
         return None
     stamps = np.ascontiguousarray(data[taken, _STAMP:_BODY]).view("<i4").astype(np.int64)
     return Piece(rows[taken], stamps[:, 0] * messages.SECOND + stamps[:, 1], values, real[2]), taken
+
+
+def _like_the_first(rows: np.ndarray) -> np.ndarray:
+    differs = rows != rows[0]
+    return ~differs.any(axis=1) if differs.any() else np.ones(len(rows), bool)
 
 
 class _Shape:

@@ -74,7 +74,7 @@ class Encoder:
 def by_size(rows: np.ndarray, contents: list[bytes]) -> Iterator[tuple[np.ndarray, Messages]]:
     """Finished messages, in the form that an encoder gives."""
     sizes = np.array([len(content) for content in contents])
-    for size in np.unique(sizes).tolist():
+    for size in sorted(set(sizes.tolist())):
         data = b"".join(content for content in contents if len(content) == size)
         yield rows[sizes == size], Messages(np.frombuffer(data, np.uint8).reshape(-1, size))
 

@@ -67,6 +67,9 @@ class Log:
         fates[fates == accounts.USED] = accounts.OUTSIDE
         for track in [*self.tracks.values(), *self.contents.signals.values()]:
             for rows in track.blocks():
+                if ((spans[:, 0] <= rows["time"][0]) & (rows["time"][-1] <= spans[:, 1])).any():
+                    fates[rows["message"]] = accounts.USED
+                    continue
                 near = [within(spans, rows["time"] + side * track.spacing) for side in (-1, 0, 1)]
                 fates[rows["message"][np.any(near, axis=0)]] = accounts.USED
 

@@ -34,7 +34,7 @@ class Spool:
             rows[name] = column
         try:
             self._file.seek(0, os.SEEK_END)
-            self._file.write(rows.tobytes())
+            self._file.write(rows.view(np.uint8).data)
             self._file.flush()
         except OSError as error:
             raise RunError(

@@ -54,6 +54,9 @@ class Series:
 
     def mean(self, earlier: np.ndarray, times: np.ndarray) -> np.ndarray:
         """The average over each period, with every sample held until the next."""
+        changed = self.is_new(times - 1, earlier)[:, None]
+        if not changed.any():
+            return self.held(earlier)
         areas = np.cumsum(np.diff(self.stamps)[:, None] * self.values[:-1], axis=0)
         areas = np.vstack([np.zeros_like(self.values[:1]), areas])
 
@@ -61,7 +64,6 @@ class Series:
             low = self.before(until).clip(min=0)
             return areas[low] + (until - self.stamps[low])[:, None] * self.values[low]
 
-        changed = self.is_new(times - 1, earlier)[:, None]
         return np.where(changed, (area(times) - area(earlier)) / (times - earlier)[:, None], self.held(earlier))
 
 

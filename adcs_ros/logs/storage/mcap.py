@@ -33,10 +33,10 @@ class Mcap(Storage):
     def batches(self, topics: Collection[str]) -> Iterator[Batch]:
         self.counts.clear()
         for data, index in self._chunks():
-            starts = _tiling(data, index)
-            if starts is None:
+            starts = np.sort(np.concatenate([np.zeros(0, np.int64), *index]))
+            if (heads := _tiling(data, starts)) is None:
                 starts = self._walk(data)
-            heads = at_every_byte(data, f"V{MESSAGE_HEAD.itemsize}")[starts].view(MESSAGE_HEAD)
+                heads = _heads(data, starts)
             channels = heads["channel"].astype(np.intp)
             counts = np.bincount(channels)
             for channel in np.flatnonzero(counts).tolist():
@@ -162,11 +162,13 @@ def _content(chunk: bytes) -> bytes:
     return data
 
 
-def _tiling(data: bytes, index: list[np.ndarray]) -> np.ndarray | None:
-    """The offsets of an index, if they are those of messages that fill the chunk. That spares a walk through it."""
-    starts = np.sort(np.concatenate([np.zeros(0, np.int64), *index]))
+def _heads(data: bytes, starts: np.ndarray) -> np.ndarray:
+    return at_every_byte(data, f"V{MESSAGE_HEAD.itemsize}")[starts].view(MESSAGE_HEAD)
+
+
+def _tiling(data: bytes, starts: np.ndarray) -> np.ndarray | None:
+    """The heads at an index's offsets, if they are of messages that fill the chunk. That spares a walk through it."""
     if not len(starts) or starts[0] != 0 or starts[-1] + MESSAGE_HEAD.itemsize > len(data):
         return None
-    lengths = np.diff(starts, append=len(data)) - RECORD.size
-    fits = (at_every_byte(data, "u1")[starts] == form.MESSAGE) & (at_every_byte(data, "<i8")[starts + 1] == lengths)
-    return starts if fits.all() else None
+    heads, lengths = _heads(data, starts), np.diff(starts, append=len(data)) - RECORD.size
+    return heads if ((heads["opcode"] == form.MESSAGE) & (heads["length"].view("<i8") == lengths)).all() else None

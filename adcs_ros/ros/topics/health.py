@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -47,7 +48,8 @@ class Monitor:
         with SYMBOLIC:
             state = [ca.SX.sym(name, len(craft.joints)) for name in ("position", "velocity")]
             measure = craft.singularity(*state) if self.spans else ca.SX(0)
-            self._evaluate = ca.Function("health", state, [ca.densify(ca.vertcat(craft.momentum(*state), measure))])
+            function = ca.Function("health", state, [ca.densify(ca.vertcat(craft.momentum(*state), measure))])
+        self._mapped = functools.lru_cache(maxsize=4)(function.map)  # for so many ticks
         self.limits = [
             Limit(k, name, signal, float(size))
             for k, joint in enumerate(craft.joints)
@@ -62,7 +64,7 @@ class Monitor:
     def __call__(self, signals: Rows) -> Health:
         position, velocity = signals["joint.position"], signals["joint.velocity"]
         found = np.zeros((len(position), 4))
-        buffer, evaluate = self._evaluate.map(len(position)).buffer()
+        buffer, evaluate = self._mapped(len(position)).buffer()
         arguments = [np.ascontiguousarray(position), np.ascontiguousarray(velocity)]
         for k, rows in enumerate(arguments):
             buffer.set_arg(k, rows.ravel().data)
