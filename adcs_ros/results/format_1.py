@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import re
 from collections.abc import Collection
 from pathlib import Path
@@ -56,4 +55,6 @@ def _begins(path: Path, start: bytes) -> bool:
 def _differs_from_report(scenario: Path) -> bool:
     """Most reports quote the scenario in full."""
     page, text = (path.read_text("utf-8", "replace") for path in (scenario.with_name(_REPORT), scenario))
+    import html
+
     return "<pre>/**:" in page and f"<pre>{html.escape(text)}</pre>" not in page

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Annotated, Any
 
 from pydantic import PlainValidator
@@ -62,7 +61,6 @@ class TimeSpread(Spread):
     within: float | None = scalar("s", "Uniform within this, either way.", None, at_least=0)
 
 
-@dataclass(frozen=True)
 class _AsTyped(Reader):
     """Keeps a number's unit, which is checked once the key that it belongs to is known."""
 

@@ -149,7 +149,6 @@ def require_unit(value: Any, unit: str, key: str) -> None:
             raise InputError(f"it is in {item.unit}, the wrong dimension here; use {unit}", key)
 
 
-@dataclass(frozen=True)
 class DirectionReader(VectorReader):
     def read(self, value: Any) -> Any:
         return _unit_length(super().read(value))
@@ -158,7 +157,6 @@ class DirectionReader(VectorReader):
         return "3 numbers"
 
 
-@dataclass(frozen=True)
 class InertiaReader(Reader):
     """Off the diagonal stand the tensor's own entries, -integral(x y dm). Some CAD programs print +integral(x y dm)."""
 
@@ -211,7 +209,6 @@ class InertiaReader(Reader):
         return "3 principal values, 3 x 3 (nested or flat), or {values, products}"
 
 
-@dataclass(frozen=True)
 class AttitudeReader(Reader):
     def read(self, value: Any) -> Any:
         if isinstance(value, Quaternion):

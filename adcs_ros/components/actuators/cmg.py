@@ -94,12 +94,12 @@ class Cmg(CmgDesign, Actuator):
             self.max_gimbal_angle,
             lag=self.gimbal_lag if self.gimbal_drive == "servo" else None,
         )
-        spin = self.frame(0.0)[0]
+        spin = self._home()[0]
         rotor = Joint(
             f"{name}_rotor",
             "rotor",
             "velocity" if self.rotor_drive == "speed" else "effort",
-            spin if isinstance(spin, ca.SX) else tuple(spin.nonzeros()),
+            spin if isinstance(spin, ca.SX) else tuple(part + 0.0 for part in spin.nonzeros()),
             self.momentum / self.speed,
             self.max_rotor_torque,
             self.max_rotor_speed,
@@ -111,10 +111,14 @@ class Cmg(CmgDesign, Actuator):
 
     def frame(self, angle: Value) -> tuple[Value, Value]:
         """The spin axis and the torque axis (gimbal x spin) at a gimbal angle."""
-        across = normalised(ca.cross(self.gimbal_axis, self.spin_axis))
-        spin = ca.cross(across, self.gimbal_axis)
+        spin, across = self._home()
         cos, sin = ca.cos(angle), ca.sin(angle)
         return spin * cos + across * sin, across * cos - spin * sin
+
+    def _home(self) -> tuple[ca.SX | ca.DM, ca.SX | ca.DM]:
+        """The same at zero angle."""
+        across = normalised(ca.cross(self.gimbal_axis, self.spin_axis))
+        return ca.cross(across, self.gimbal_axis), across
 
     def stored_momentum(self, position: ca.SX, velocity: ca.SX) -> ca.SX:
         return self.frame(position[0])[0] * (self.momentum / self.speed * velocity[1])
@@ -141,7 +145,7 @@ class Cmg(CmgDesign, Actuator):
             energy += self.gimbal_inertia * rate * (rate / 2 + along_gimbal)
             inertial = self.gimbal_inertia * eq.der(rate + along_gimbal)
         if self.inertia_difference is not None:
-            home = self.frame(0.0)[0]
+            home = self._home()[0]
             turned = self.inertia_difference * (spin * along_spin - home * ca.dot(home, mount.rate))
             momentum += turned
             energy += ca.dot(turned, mount.rate) / 2
