@@ -15,6 +15,7 @@ from adcs_ros.campaigns.running.journal import Journal
 from adcs_ros.scenario.measures import METRICS
 
 _KEPT = 10  # cases of each status that did not finish
+_SAMPLE = 2000  # cases
 _KINDS = 50  # of warning
 
 
@@ -49,6 +50,7 @@ class Results:
         self.statuses = dict.fromkeys(STATUSES, 0)
         self.unmet: Counter[str] = Counter()
         self.unfinished: list[Record] = []  # the first few
+        self.sample: list[Record] = []  # those that finished among the first `_SAMPLE`, without their traces
         self._columns = Columns(count, scratch)
         inputs: dict[str, object] = {}
         metrics: set[str] = set()
@@ -66,6 +68,9 @@ class Results:
             warnings.add(record)
             if record.status not in FINISHED and self.statuses[record.status] <= _KEPT:
                 self.unfinished.append(record)
+            if record.status in FINISHED and record.number <= _SAMPLE:
+                record.traces = {}
+                self.sample.append(record)
             self._columns.append(np.array([*map(record.metrics.get, METRICS), record.load], float))
         self.inputs, self.warnings = list(inputs), warnings.texts(count)
         self.ideal, self.ideal_joints = sorted(ideal), sorted(ideal_joints)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from adcs_ros.hosts.interpreter import run_once
 from adcs_ros.hosts.machine import Machine
 from adcs_ros.program.program import BAD_COMMAND, BAD_FAULT, BAD_TORQUE, MAX_RATE, RUNAWAY, STUCK
 from adcs_ros.results import symptoms
@@ -28,7 +29,7 @@ _CAUSES = {
 
 def conclude(machine: Machine, table: Table, engine: str, stopped: str | None = None) -> Outcome:
     """The outcome of a machine whose last tick has been measured. `stopped` is a host's own reason to end early."""
-    machine.run("finish")
+    run_once(machine.program, "finish", machine.bus)
     settings = machine.scenario.settings
     time, status = float(machine["t"][0]), int(machine["status"][0])
     finished = time > (settings.ticks - 0.5) * settings.step  # what happens after the last tick does not count

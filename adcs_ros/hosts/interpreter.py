@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import weakref
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from adcs_ros.maths.symbolic import Evaluator
 from adcs_ros.program.feed import Feed
 from adcs_ros.program.program import CHAIN, Kernel, Program
+
+_evaluators: weakref.WeakKeyDictionary[Program, dict[str, list[tuple[Kernel, Evaluator]]]] = weakref.WeakKeyDictionary()
 
 
 def bind(kernels: list[Kernel], bus: np.ndarray) -> Callable[[], None]:
@@ -31,6 +35,18 @@ def bind(kernels: list[Kernel], bus: np.ndarray) -> Callable[[], None]:
                 bus[targets] = values
 
     return run
+
+
+def run_once(program: Program, stage: str, bus: np.ndarray) -> None:
+    """Run a stage that comes only once in a run, for which binding it to this bus would not pay."""
+    made = _evaluators.setdefault(program, {})
+    if stage not in made:
+        made[stage] = [(kernel, Evaluator(kernel.function)) for kernel in program.routine(stage)]
+    for kernel, evaluate in made[stage]:
+        if kernel.repeat_while is None:
+            bus[kernel.targets] = evaluate(bus)
+        else:
+            bind([kernel], bus)()
 
 
 class Interpreter:

@@ -10,7 +10,7 @@ from adcs_ros.hosts.compiled import Compiled, processor
 from adcs_ros.hosts.conclusion import conclude
 from adcs_ros.hosts.fused import may_compile
 from adcs_ros.hosts.machine import Machine
-from adcs_ros.program.program import Program, prepare_together
+from adcs_ros.program.program import prepare_together
 from adcs_ros.results.outcome import Outcome
 from adcs_ros.results.table import Table
 from adcs_ros.scenario import Scenario
@@ -30,10 +30,12 @@ def run(scenarios: Sequence[Scenario]) -> list[Outcome | None]:
         return [None] * len(scenarios)
     settings, width = scenarios[0].settings, processor()[0]
     engine = Compiled.of(program, width, settings.ticks * len(scenarios))
-    bus = _aligned(program.size, width)
-    machines = _started(program, scenarios, numbers, bus)
+    machines = [Machine(scenario, (program, row)) for scenario, row in zip(scenarios, numbers, strict=True)]
     tables = [Table(program.columns) for _ in machines]
     follows = np.minimum(np.arange(width), len(machines) - 1)  # a lane with no case of its own repeats another's
+    bus = _aligned(program.size, width)
+    for lane, case in enumerate(follows.tolist()):
+        bus[:, lane] = machines[case].bus
     feeds = [machine.feed for machine in machines] + [machines[-1].feed.twin() for _ in range(len(machines), width)]
     status, due = (bus[program.slots[name].start] for name in ("status", "log_due"))
     taped, first = program.places(program.trail), 0
@@ -60,16 +62,6 @@ def run(scenarios: Sequence[Scenario]) -> list[Outcome | None]:
         machines[case].bus[:] = bus[:, lane]
         outcomes[case] = conclude(machines[case], tables[case], engine.name)
     return outcomes
-
-
-def _started(program: Program, scenarios: Sequence[Scenario], numbers: np.ndarray, bus: np.ndarray) -> list[Machine]:
-    """A machine for each, all on one bus. Each one's start is put in its lane, and the last one's in any spare."""
-    machines: list[Machine] = []
-    for lane, (scenario, row) in enumerate(zip(scenarios, numbers, strict=True)):
-        machines.append(machines[-1].succeeded(scenario, row) if machines else Machine(scenario, (program, row)))
-        bus[:, lane] = machines[-1].bus
-    bus[:, len(machines) :] = machines[-1].bus[:, None]
-    return machines
 
 
 def _lanes(follows: np.ndarray) -> dict[int, int]:

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Callable
 
 import numpy as np
 
-from adcs_ros.hosts.interpreter import bind
+from adcs_ros.hosts.interpreter import bind, run_once
 from adcs_ros.program.feed import Feed
 from adcs_ros.program.measuring.trail import TRAIL
 from adcs_ros.program.program import Program, prepare
@@ -49,14 +48,7 @@ class Machine:
         self.bus[:] = 0
         self.trail = Table(_TRAIL)
         self._set_up()
-        self.run("start")
-
-    def succeeded(self, scenario: Scenario, numbers: np.ndarray) -> Machine:
-        """A machine for another case of this program. It takes over this very bus, to which the stages are bound."""
-        other = copy.copy(self)
-        other.scenario, other._numbers = scenario, numbers
-        other.reset()
-        return other
+        run_once(self.program, "start", self.bus)
 
     def keep(self, rows: np.ndarray | None = None) -> None:
         """Keep what the pointing indices need: the signals `program.trail` of some ticks, or of the last."""
@@ -96,4 +88,4 @@ class Machine:
         self["parameters"], self["dt"] = self._numbers, self.scenario.settings.step
         self.feed = Feed(self.program, self.scenario)
         self._first, self._rows = 0, np.zeros((0, 0))
-        self.run("setup")
+        run_once(self.program, "setup", self.bus)

@@ -32,11 +32,11 @@ class Evaluator:
         self._buffer.set_arg(0, self._argument.data)
         self._buffer.set_res(0, self._result.data)
 
-    def __call__(self, values: Sequence[float] | np.ndarray) -> list[float]:
+    def __call__(self, values: Sequence[float] | np.ndarray) -> np.ndarray:
         with SYMBOLIC:
             self._argument[:] = values
             self._evaluate()
-            return list(self._result.tolist())
+            return self._result.copy()
 
 
 def as_symbolic(value: Expression | VectorLike) -> ca.SX:

@@ -38,7 +38,10 @@ from adcs_ros.laws.control.quaternion_pd import QuaternionPd
 calls = itertools.count()
 
 class Unruly(QuaternionPd):
-    """Raises at kd = 11 and dies at kd = 13. The first process that is well under way hangs, if GATE is set."""
+    """Raises at kd = 11 and dies at kd = 13. The first process that is well under way hangs, if GATE is set.
+
+    A campaign checks it for each case only if one of its values is drawn.
+    """
 
     def check(self, craft, step):
         if self.kd[0] == 11:

@@ -7,7 +7,8 @@ import socket
 from pathlib import Path
 
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
-COMMAND = ("montecarlo", "slew.yaml", "--cases", 60, "--set", "controller.type=unruly:Unruly")
+UNRULY = "--set", "controller.type=unruly:Unruly", "--set", "dispersions.other.gain={key: controller.kp, sigma: 1 %}"
+COMMAND = ("montecarlo", "slew.yaml", "--cases", 60, *UNRULY)
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_local_files(campaign, start, until):

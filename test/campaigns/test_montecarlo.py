@@ -89,7 +89,7 @@ def test_the_draw_that_matters_is_named(campaign):
 
 def test_memory_stays_flat_as_the_cases_grow(adcs, monkeypatch):
     monkeypatch.setattr("adcs_ros.campaigns.column_store._BLOCK", 16)
-    monkeypatch.setattr("adcs_ros.campaigns.montecarlo.statistics._SAMPLE", 16)
+    monkeypatch.setattr("adcs_ros.campaigns.results._SAMPLE", 16)
     monkeypatch.setattr("adcs_ros.campaigns.running.dispatch._BATCH_CASES", 8)
     peaks = []
     for count in (1, 50, 350):

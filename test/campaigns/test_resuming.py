@@ -8,7 +8,8 @@ from pathlib import Path
 import psutil
 import pytest
 
-COMMAND = ("montecarlo", "slew.yaml", "--cases", 60, "--set", "controller.type=unruly:Unruly")
+UNRULY = "--set", "controller.type=unruly:Unruly", "--set", "dispersions.other.gain={key: controller.kp, sigma: 1 %}"
+COMMAND = ("montecarlo", "slew.yaml", "--cases", 60, *UNRULY)
 FOLDER = Path("results/slew-montecarlo")
 
 

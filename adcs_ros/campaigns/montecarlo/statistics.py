@@ -13,7 +13,6 @@ from adcs_ros.scenario.measures import METRICS
 
 CONFIDENCE = 0.95
 LEVELS = {"min": 0, "p5": 5, "p25": 25, "p50": 50, "p75": 75, "p95": 95, "max": 100}
-_SAMPLE = 2000  # cases from which influence is judged
 
 
 def pass_interval(passed: int, count: int) -> tuple[float, float]:
@@ -60,7 +59,7 @@ def bands(results: Results) -> tuple[np.ndarray, dict[str, np.ndarray]]:
 
 def influence(results: Results, metric: str) -> dict[str, float]:
     """Spearman's rank correlation of each drawn number with a metric, strongest first, where it is beyond chance."""
-    records = [record for record in results.records(_SAMPLE) if record.status in FINISHED]
+    records = results.sample
     worst = -np.inf if METRICS[metric].more_is_better else np.inf
     outcome = _ranks(np.nan_to_num(np.array([record.metrics.get(metric) for record in records], float), nan=worst))
     found = {}

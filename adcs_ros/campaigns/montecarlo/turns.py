@@ -20,7 +20,7 @@ def matrix(vector: Sequence[float]) -> np.ndarray:
 
 def turned(attitude: Sequence[float] | None, vector: Sequence[float]) -> dict[str, list[float]]:
     """An attitude turned about its own axes, as a scenario writes it."""
-    return {"quaternion_xyzw": _turning()([*(attitude or rotation.IDENTITY), *vector])}
+    return {"quaternion_xyzw": _turning()([*(attitude or rotation.IDENTITY), *vector]).tolist()}
 
 
 @functools.cache
