@@ -10,6 +10,7 @@ import numpy as np
 
 from adcs_ros.errors import RunError
 from adcs_ros.hosts import fused
+from adcs_ros.report.frames import data_frame
 from adcs_ros.report.run_files import RUN_FILES, write_run
 from adcs_ros.results.folder import ResultFolder
 from adcs_ros.results.outcome import Outcome
@@ -82,12 +83,8 @@ class Result:
         >>> bool(frame.loc[10.0:, "error"].max() < 0.001)
         True
         """
-        try:
-            import pandas
-        except ImportError:
-            raise ImportError("to_pandas needs pandas; run `pip install pandas`, or use to_dict") from None
         rows = np.concatenate([np.zeros((0, len(self.columns))), *self._outcome.table.blocks()])
-        return pandas.DataFrame(rows, columns=list(self.columns)).set_index("t")
+        return data_frame(self.columns, rows, "t", ", or use to_dict")
 
     def to_dict(self) -> dict[str, np.ndarray]:
         """Every column by name, in SI, as `pandas.DataFrame` takes them.

@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from adcs_ros.campaigns.plan import FINISHED, PASSED, Record
 from adcs_ros.campaigns.results import Results
-from adcs_ros.report.display import metric_text, words
-from adcs_ros.report.verdict import ideal_text
+from adcs_ros.report.display import Marked, capital, metric_text, words
+from adcs_ros.report.verdict import OF_TARGETS, Kind, Verdict, ideal_of
 from adcs_ros.results.folder import SUMMARY
 from adcs_ros.results.formats import write_rows, write_summary
+from adcs_ros.scenario import Scenario
+from adcs_ros.scenario.aims import aims
 
 if TYPE_CHECKING:
     from adcs_ros.report.page import Page
@@ -30,6 +32,7 @@ class Sheet(NamedTuple):
 
 class Findings(ABC):
     kind: str  # the command, as summary.json names it
+    sample: Scenario  # one that stands for all the cases
 
     def __init__(self, name: str, description: str, results: Results) -> None:
         self.name, self.description, self.results = name, description, results
@@ -62,7 +65,14 @@ class Findings(ABC):
 
     def ideal(self) -> str:
         """What the laws of any case took from the truth."""
-        return ideal_text(self.results.ideal, self.results.ideal_joints)
+        return ideal_of([self.results])
+
+    def verdict(self) -> Verdict:
+        passed, count = self.results.statuses[PASSED], self.results.count
+        kind: Kind = "warning" if passed else "error"
+        unmet = ", ".join(f"{words(name)} in {n:,} of {count:,}" for name, n in self.results.unmet.most_common())
+        details = [f"Not met: {unmet} cases."] if unmet else []
+        return Verdict(self.headline(), "good" if passed == count else kind, details, self.ideal(), self.warnings())
 
     def all_sheets(self) -> list[Sheet]:
         missed = [(*key, f"{count:,}") for key, count in self.results.missed.most_common()]
@@ -92,30 +102,22 @@ class Findings(ABC):
 
         page = Page(f"{self.name}: adcs {self.kind}", self.description)
         statuses, count = self.results.statuses, self.results.count
-        if statuses[PASSED] == count:
-            kind = "good"
-        elif statuses[PASSED]:
-            kind = "warning"
-        else:
-            kind = "error"
-        page.verdict(self.headline(), [self.ideal()], kind)
-        for text in self.warnings():
-            page.notice(text)
+        page.verdict(self.verdict())
         page.tiles((name, f"{n:,}", f"of {count:,} cases") for name, n in statuses.items() if n or name == PASSED)
         for sheet in self.all_sheets():
             page.heading(capital(sheet.title))
             page.table(sheet.header, sheet.rows)
+        if len(aims(self.sample.settings)) > 1:
+            page.text(OF_TARGETS)
         self.draw(page)
         return page
 
 
-def capital(text: str) -> str:
-    return "RMSE" if text == "rmse" else text[:1].upper() + text[1:]
+def result_cell(record: Record) -> Marked:
+    text = f"{record.status}: {', '.join(map(words, record.unmet))}" if record.unmet else record.status
+    return Marked(text, "good" if record.status == PASSED else "error")
 
 
-def verdict(record: Record) -> str:
-    return f"{record.status}: {', '.join(map(words, record.unmet))}" if record.unmet else record.status
-
-
-def metric_cell(record: Record, name: str) -> str:
-    return metric_text(name, record.metrics[name]) if record.status in FINISHED and name in record.metrics else ""
+def metric_cell(record: Record, name: str, note: str = "") -> Marked:
+    text = metric_text(name, record.metrics[name]) if record.status in FINISHED and name in record.metrics else ""
+    return Marked(text, "error" if name in record.unmet else "", note)

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import argparse
 import dataclasses
+from collections import Counter
 
 from adcs_ros.cli import options, terminal
 from adcs_ros.errors import InputError, RunError, suggest
 from adcs_ros.papers import PAPERS
-from adcs_ros.papers.base import Findings
+from adcs_ros.papers.base import Findings, Row
+from adcs_ros.report.display import Marked
 from adcs_ros.report.page import Page
+from adcs_ros.report.verdict import Verdict, ideal_of
 from adcs_ros.results.folder import SUMMARY
 from adcs_ros.results.formats import write_rows, write_summary
 
@@ -49,14 +52,28 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _cells(findings: Findings) -> list[tuple[str, ...]]:
-    return [(row.figure, row.published, row.ours, row.kind, row.verdict, row.note) for row in findings.rows]
+    return [(row.figure, row.published, row.ours, row.kind, _result(row), row.note) for row in findings.rows]
+
+
+def _result(row: Row) -> Marked:
+    return Marked(row.verdict, {True: "good", False: "error", None: ""}[row.holds])
+
+
+def _verdict(found: dict[str, Findings], failed: list[str]) -> Verdict:
+    kinds = Counter(row.kind for findings in found.values() for row in findings.rows)
+    tested = kinds["matched"] + kinds["trend"]
+    headline = f"{tested - len(failed)} of {tested} tested rows hold"
+    if kinds["differs"]:
+        headline += f", and {kinds['differs']} more differ from the papers"
+    runs = [run for findings in found.values() for run in findings.runs]
+    warnings = [f"{run.scenario.name}: {text}" for run in runs for text in run.warnings]
+    details = [f"This row fails: {row}" for row in failed]
+    return Verdict(headline, "error" if failed else "good", details, ideal_of(runs), warnings)
 
 
 def _page(found: dict[str, Findings], failed: list[str]) -> Page:
     page = Page("The papers, reproduced", "Every value and plot here comes from a run of a shipped scenario.")
-    rows = sum(len(findings.rows) for findings in found.values())
-    headline = f"{len(failed)} of {rows} rows fail." if failed else f"None of the {rows} rows fails."
-    page.verdict(headline, [f"This row fails: {row}" for row in failed], "error" if failed else "good")
+    page.verdict(_verdict(found, failed))
     page.text(
         "Matched: within the stated band. Trend: the paper leaves a setting open, so its conclusion is tested. "
         "Differs: the paper's own equations do not give its figure."

@@ -16,6 +16,7 @@ from adcs_ros.design.parts import rebuilt
 from adcs_ros.design.problem import Point, Problem
 from adcs_ros.design.trial import Progress, Trial, fly, silent, stretch
 from adcs_ros.errors import InputError
+from adcs_ros.report.verdict import listed
 from adcs_ros.scenario import Scenario
 
 AGREEMENT = 0.05
@@ -157,11 +158,16 @@ def _worst(results: Iterable[tuple[str, Mapping[str, float]]]) -> dict[str, floa
 
 
 def _doubts(flights: Sequence[Flight], objective: Objective, predicted: float, flown: float) -> list[str]:
-    found = [
-        f"in closed loop '{flight.manoeuvre.scenario.name}' {flight.flaw}" + (flight.lost and f" without {flight.lost}")
-        for flight in flights
-        if flight.flaw
-    ]
+    alike: dict[str, list[str]] = {}
+    for flight in flights:
+        if flight.flaw:
+            alike.setdefault(f"in closed loop '{flight.manoeuvre.scenario.name}' {flight.flaw}", []).append(flight.lost)
+    found = []
+    for text, cases in alike.items():
+        if "" in cases:
+            found.append(text)
+        if lost := [name for name in cases if name]:
+            found.append(f"{text} without {listed(lost, 'or')}")
     if abs(flown / predicted - 1) > AGREEMENT:
         found.append(
             f"the {objective.label} in closed loop is {flown / predicted - 1:+.0%} from the predicted one; the "
@@ -186,4 +192,9 @@ def _warnings(flights: Sequence[Flight], layout: Layout, solution: Point, conver
             np.isclose(solution.x[0], layout.bounds, atol=1e-4).any()
         ),
     }
-    return [*manoeuvres[0].trial.warnings, *(text for text, holds in conditions.items() if holds)]
+    of_runs = dict.fromkeys(manoeuvres[0].trial.warnings, "")
+    for flight in flights:
+        case = f"'{flight.manoeuvre.scenario.name}'" + (flight.lost and f" without {flight.lost}")
+        for text in flight.after.warnings:
+            of_runs.setdefault(text, f" ({case})")
+    return [*(text + where for text, where in of_runs.items()), *(text for text, holds in conditions.items() if holds)]

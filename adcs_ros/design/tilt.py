@@ -95,7 +95,7 @@ def sweep(
 
     costs = np.array([cost(tilt) for tilt in tilts])
     counted = np.flatnonzero(np.isfinite(costs))
-    best, warnings = None, list(trials[0].warnings)
+    best, warnings = None, []
     if counted.size and not costs[counted].any():
         raise InputError("the wheels never act in this run; give a target away from the start", "target", scenario.file)
     if counted.size > 1 and np.ptp(costs[counted]) <= _FLAT * costs.min():
@@ -110,6 +110,7 @@ def sweep(
         warnings.append("the run settles at no tilt; lengthen `duration`, or the measures miss part of the manoeuvre")
     if best is not None and trial(best).saturated:
         warnings.append("a wheel saturates at the best tilt, so the manoeuvre differs from tilt to tilt")
+    warnings[:0] = (trials[0] if best is None else trial(best)).warnings
     progress(1.0)
     flaws = [run.flaw(must_settle) for run in trials]
     return Sweep(name, objective, np.array(tilts), trials, flaws, best, None if best is None else trial(best), warnings)

@@ -33,6 +33,8 @@ class Trial:
     failure: str | None
     saturated: bool  # a wheel reached its torque or speed limit
     warnings: Sequence[str]  # those that running it added
+    ideal: Sequence[str]
+    ideal_joints: Sequence[str]
 
     def flaw(self, must_settle: bool) -> str:
         """Why the manoeuvre does not count as flown; empty if it does."""
@@ -71,4 +73,6 @@ def fly(scenario: Scenario, listener: fused.Listener | None = None) -> Trial:
         outcome.failure,
         any(limit and peak > 0.999 * limit for peak, limit in zip(efforts + speeds, limits, strict=True)),
         [text for text in outcome.warnings if text not in outcome.scenario.warnings],
+        outcome.ideal,
+        outcome.ideal_joints,
     )

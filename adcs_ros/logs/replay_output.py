@@ -9,8 +9,9 @@ import numpy as np
 
 from adcs_ros.logs.accounts import Account
 from adcs_ros.logs.comparison import Comparison
-from adcs_ros.report.display import quantity
+from adcs_ros.report.display import capital, quantity, sentence
 from adcs_ros.report.run_files import RUN_FILES
+from adcs_ros.report.verdict import Kind, Verdict
 from adcs_ros.results.folder import SUMMARY, ResultFolder
 from adcs_ros.results.formats import write_summary, write_table
 from adcs_ros.results.table import Table
@@ -105,13 +106,12 @@ def _write_page(found: Comparison, path: Path) -> None:
                 name = f"{joint.name}.{field}"
                 for line in digest.series(name, name, dash=field != fields[0], group=joint.name):
                     groups.setdefault((joint.kind, joint.command_unit), []).append(line)
-        return [Panel(f"{kind} {title}", unit, lines) for (kind, unit), lines in groups.items()]
+        return [Panel(capital(f"{kind} {title}"), unit, lines) for (kind, unit), lines in groups.items()]
 
     page = Page(f"Replay of {found.scenario.name}", found.bag)
-    kind = {True: "good", False: "warning", None: ""}[found.equal]
-    page.verdict(found.verdict[0].upper() + found.verdict[1:], [found.extent], kind)
-    for text in found.warnings:
-        page.notice(text)
+    kinds: dict[bool | None, Kind] = {True: "good", False: "warning", None: ""}
+    ideal, warnings = "The laws were given the readings in the log.", [*found.scenario.warnings, *found.warnings]
+    page.verdict(Verdict(found.verdict, kinds[found.equal], [sentence(found.extent)], ideal, warnings))
     faulty = ", ".join(found.detections) or "none"
     estimates = by_kind("fault estimate", "fault_estimate")
     sought = bool(estimates)
@@ -124,9 +124,9 @@ def _write_page(found: Comparison, path: Path) -> None:
     )
     page.table(HEADER, joint_rows(found))
     motion = [
-        Panel("error to the target", "rad", Digest(_errors(found.table)).series("error", "error")),
-        Panel("estimated rate", "rad/s", axes("estimate.w")),
-        Panel("torque asked for", "N*m", axes("torque_command.")),
+        Panel("Error to the target", "rad", Digest(_errors(found.table)).series("error", "error")),
+        Panel("Estimated rate", "rad/s", axes("estimate.w")),
+        Panel("Torque asked for", "N*m", axes("torque_command.")),
     ]
     commands = by_kind("command", "command", "recorded")
     for title, panels in (

@@ -25,8 +25,8 @@ def check_wheel_signs(tracks: Mapping[str, Track], layout: Layout) -> list[str]:
     if not backwards:
         return []
     return [
-        f"the body turns the same way as {', '.join(backwards)} speed up, and should turn against them: likely the log "
-        f"counts them the other way round; for each, as --set testbed.joints.{backwards[0]}.reversed=true"
+        f"{', '.join(backwards)}: the body turns with the wheel as it speeds up, and should turn against it. The log "
+        f"likely counts the other way round; say so for each, as --set testbed.joints.{backwards[0]}.reversed=true"
     ]
 
 

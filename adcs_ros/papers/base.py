@@ -49,6 +49,7 @@ class Row:
 class Findings:
     rows: list[Row]
     plots: Callable[[], Plots]  # the paper's plots redrawn: a caption and a figure each
+    runs: Sequence[Outcome]
 
 
 @dataclass(frozen=True)

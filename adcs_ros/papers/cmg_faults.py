@@ -110,7 +110,7 @@ def _run() -> Findings:
         yield "Fig. 4: the iterative-learning observer", base.figure(_estimation(learning))
         yield "Fig. 5: GSR steering with compensation", base.figure(steering(gsr))
 
-    return Findings(rows, plots)
+    return Findings(rows, plots, [run, gsr, blind, learning])
 
 
 PAPER = Paper(

@@ -47,7 +47,7 @@ def _run() -> Findings:
                     base.figure(panels + (base.gimbals(run) if name == "CMGs" else [])),
                 )
 
-    return Findings(rows, plots)
+    return Findings(rows, plots, [*cmg.values(), *wheels.values()])
 
 
 PAPER = Paper(

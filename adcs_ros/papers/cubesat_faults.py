@@ -84,7 +84,7 @@ def _run() -> Findings:
             state = "wheel 1 floating" if faulty else "healthy"
             yield f"Fig. {number}: {law.upper()}, {_LAYOUTS[layout]} layout, {state}", base.figure(base.motion(run))
 
-    return Findings(rows, plots)
+    return Findings(rows, plots, list(runs.values()))
 
 
 PAPER = Paper(

@@ -70,7 +70,7 @@ def _run() -> Findings:
             base.figure(base.motion(singular) + base.gimbals(singular)),
         )
 
-    return Findings(rows, plots)
+    return Findings(rows, plots, [dual, pyramid, singular, other, other_still])
 
 
 PAPER = Paper(

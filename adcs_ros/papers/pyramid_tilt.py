@@ -11,7 +11,7 @@ from adcs_ros.components.actuators.wheel_arrays import WheelPyramid
 from adcs_ros.design import tilt
 from adcs_ros.papers import base
 from adcs_ros.papers.base import Findings, Paper, Plots, Row, settling
-from adcs_ros.report.figures import styled
+from adcs_ros.report.charts import chart
 from adcs_ros.results.outcome import Outcome
 
 _INERTIAS = (0.0025, 0.005, 0.01)
@@ -78,8 +78,8 @@ def _run() -> Findings:
         lines = [
             go.Scatter(x=degrees, y=y, name=name) for name, y in (("as printed", power), ("yaw share halved", halved))
         ]
-        titles = {"xaxis_title": "tilt (deg)", "yaxis_title": "peak power (W)"}
-        yield "Fig. 10: peak power against tilt", styled(go.Figure(lines).update_layout(yaxis_type="log", **titles))
+        axes = {"xaxis_title": "tilt (deg)", "yaxis_type": "log"}
+        yield "Fig. 10: peak power against tilt", chart(go.Figure(lines, axes), "Peak power (W)", 360)
         panels = [
             base.panel(run, "Wheel torque", "N*m", columns[0]),
             base.panel(run, "Wheel speed", "rad/s", columns[1], rpm=True),
@@ -91,10 +91,10 @@ def _run() -> Findings:
         lines = [go.Scatter(x=degrees, y=values, name=f"{inertia:g} kg m²") for inertia, values in curves]
         yield (
             "Fig. 15: the same for three wheel inertias",
-            styled(go.Figure(lines).update_layout(yaxis_type="log", **titles)),
+            chart(go.Figure(lines, axes), "Peak power (W)", 360),
         )
 
-    return Findings(rows, plots)
+    return Findings(rows, plots, [run])
 
 
 PAPER = Paper(

@@ -13,6 +13,26 @@ NOISE = 1e-13
 _NOISE = {"peak_shortfall": 1e-9}  # steering's own damping leaves 1e-10 of the demand
 
 
+class Marked(str):
+    """A cell of a table. A page colours it by `kind`, good or error, and puts `note` under it; a terminal does not."""
+
+    kind: str
+    note: str
+
+    def __new__(cls, text: str, kind: str = "", note: str = "") -> Marked:
+        cell = super().__new__(cls, text)
+        cell.kind, cell.note = kind, note
+        return cell
+
+
+def capital(text: str) -> str:
+    return "RMSE" if text == "rmse" else text[:1].upper() + text[1:]
+
+
+def sentence(text: str) -> str:
+    return capital(text).removesuffix(".") + "."
+
+
 def display_unit(unit: str) -> tuple[str, float]:
     """The unit to show for an SI one, and the factor into it."""
     if unit.startswith("rad"):

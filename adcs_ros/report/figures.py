@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -22,6 +23,8 @@ COLOURS = (
 POINTS = 4000  # of one series
 BUDGET = 320_000  # points on a page; each takes 22 bytes
 
+GREYS = ("#111827", "#98a1b0", "#5b6575")  # of requirements among lines of many colours
+
 _INK, _EVENT = "#3d4654", "#b45309"
 _ALONE = 2  # the colour of a panel's only line
 _REACH = 4  # a limit further from the lines than this many times their spread is not drawn: it would flatten them
@@ -40,7 +43,7 @@ class Series:
     dash: bool = False
     group: str = ""
     colour: int | None = None  # an index into COLOURS; by default the line's place in its panel
-    required: bool = False  # it is a requirement, not a signal
+    required: bool = False  # it is a requirement, not a signal; by default it is grey
 
 
 @dataclass(frozen=True)
@@ -187,12 +190,14 @@ def _groups(panel: Panel) -> list[str]:
 
 
 def _lines(panel: Panel, factor: float, points: int, order: list[str]) -> Iterator[dict[str, Any]]:
-    listed = set()
+    listed, greys = set(), itertools.cycle(GREYS)
     for series in panel.series:
         t, values = thin(np.asarray(series.t, float), np.asarray(series.values, float), points)
         group = series.group or series.label
         place = order.index(group) if len(order) > 1 else _ALONE
         colour = COLOURS[(place if series.colour is None else series.colour) % len(COLOURS)]
+        if series.required and series.colour is None:
+            colour = next(greys)
         if panel.unit and not (np.abs(values) >= max(NOISE, panel.noise)).any():
             values = np.abs(values) * 0
         values = np.clip(values, -_LARGEST, _LARGEST) * factor
@@ -216,7 +221,7 @@ def _lines(panel: Panel, factor: float, points: int, order: list[str]) -> Iterat
 def _stroke(series: Series) -> tuple[float, str | None]:
     """The width of a line, and its dashes."""
     if series.required:
-        return 2.6, "7px,2px"
+        return 2.6 if series.colour is not None else 1.8, "7px,2px"
     return (1.2, "5px,3px") if series.dash else (1.6, None)
 
 

@@ -12,16 +12,7 @@ _HEADLINE = ("settling time", "rise time", "rmse", "steady error", "effort", "pe
 
 
 def add_overview(page: Page, outcome: Outcome) -> None:
-    details = verdict.details(outcome)
-    if outcome.failure:
-        failed = f"Failed: {outcome.failure}. The metrics and plots cover the time until then."
-        page.verdict(failed, [verdict.headline(outcome), details[-1]], "error")
-    elif outcome.unmet:
-        page.verdict(verdict.headline(outcome), details, "error")
-    else:
-        page.verdict(verdict.headline(outcome), details, "good" if outcome.checks else "")
-    for warning in outcome.warnings:
-        page.notice(warning)
+    page.verdict(verdict.of_run(outcome))
     _add_metrics(page, outcome)
 
 
@@ -69,4 +60,4 @@ def _add_targets(page: Page, outcome: Outcome) -> None:
         cells.append(filled + [""] * (len(header) - len(filled)))
     page.table(header, cells)
     if len(rows) > 1:
-        page.text("Requirements and indices show the worst target. The other metrics are of the whole run.")
+        page.text(verdict.OF_TARGETS)

@@ -8,13 +8,17 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from importlib import resources
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
+from adcs_ros.report.display import Marked, sentence
+from adcs_ros.report.verdict import Verdict
+
 # The browser itself then refuses any request. Plotly's 3-D plots compile code as they run, so they need eval.
 _POLICY = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:"
+_TALL = 32  # a table of more rows scrolls, so that the plots under it stay near
 
 
 class Page:
@@ -31,16 +35,15 @@ class Page:
     def text(self, text: str) -> None:
         self._parts.append(_tag("p", text))
 
-    def notice(self, text: str, kind: Literal["good", "warning", "error"] = "warning") -> None:
-        self._parts.append(_tag("p", text, f"notice {kind}"))
-
-    def verdict(self, headline: str, details: Iterable[str] = (), kind: str = "") -> None:
-        """What was found, in a sentence and some lines under it. `kind` is as for a notice, or empty."""
-        lines = _tag("b", headline) + "".join(_tag("p", line) for line in details)
-        self._parts.append(_box("div", lines, f"verdict {kind}".rstrip()))
+    def verdict(self, verdict: Verdict) -> None:
+        """What was found, in a sentence and some lines under it, and then every warning."""
+        lines = "".join(_tag("p", line) for line in (*verdict.details, verdict.ideal))
+        style = f"verdict {verdict.kind}".rstrip()
+        self._parts.append(_box("div", _tag("b", sentence(verdict.headline)) + lines, style))
+        self._parts += [_tag("p", text, "notice warning") for text in dict.fromkeys(verdict.warnings)]
 
     def tiles(self, tiles: Iterable[Sequence[str]], small: bool = False) -> None:
-        """Headline figures, each as label, value and note. A fourth item, as a notice's kind, colours the tile."""
+        """Headline figures, each as label, value and note. A fourth item, as a verdict's kind, colours the tile."""
         cells = [
             _box("div", _tag("span", label) + _tag("b", value) + _tag("small", note), " ".join(kind))
             for label, value, note, *kind in tiles
@@ -50,12 +53,18 @@ class Page:
 
     def table(self, header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:
         head = _box("tr", "".join(_tag("th", cell) for cell in header))
-        body = "".join(_box("tr", "".join(map(_cell, row))) for row in rows)
-        self._parts.append(_box("div", _box("table", _box("thead", head) + _box("tbody", body)), "table"))
+        lines = [_box("tr", "".join(map(_cell, row))) for row in rows]
+        body, style = "".join(lines), "table tall" if len(lines) > _TALL else "table"
+        self._parts.append(_box("div", _box("table", _box("thead", head) + _box("tbody", body)), style))
 
     def figure(self, figure: go.Figure) -> None:
-        self._scripts.add("figures.js")
-        self._parts.append(_box("div", _data(figure.to_json(engine="json")), "figure"))
+        self.charts([figure])
+
+    def charts(self, figures: Iterable[go.Figure]) -> None:
+        """Small figures, two in a row where there is room."""
+        if data := "".join(_data(figure.to_json(engine="json")) for figure in figures):
+            self._scripts.add("figures.js")
+            self._parts.append(_box("div", data, "figure"))
 
     def playback(self, scene: Mapping[str, Any], beside: go.Figure) -> None:
         """A 3-D playback of a `playback.scene`, next to the first panels of a time figure."""
@@ -70,7 +79,8 @@ class Page:
     def fragment(self) -> str:
         """For a notebook: the parts with no scripts, and with styles that reach nothing else."""
         title = _box("p", _tag("b", self._title) + " " + escape(self._subtitle))
-        return _box("div", _box("style", _asset("notebook.css")) + title + "".join(self._parts), "adcs")
+        style = "adcs tex2jax_ignore mathjax_ignore"  # or text between two dollar signs would be set as a formula
+        return _box("div", _box("style", _asset("notebook.css")) + title + "".join(self._parts), style)
 
     def write(self, path: str | os.PathLike[str]) -> None:
         scripts = [get_plotlyjs(), *map(_asset, sorted(self._scripts))] if self._scripts else []
@@ -96,9 +106,16 @@ def _tag(name: str, text: object, style: str = "") -> str:
     return _box(name, escape(str(text)), style)
 
 
-def _cell(text: object) -> str:
-    """A number is not parted from its unit: a narrow table scrolls instead."""
-    return _tag("td", text, "short" if " " in str(text) and len(str(text)) <= 24 else "")
+def _cell(cell: object) -> str:
+    """A number is not parted from its unit, nor a sentence squeezed: a narrow table scrolls instead."""
+    text = str(cell)
+    styles, markup = [], escape(text)
+    if " " in text:
+        styles.append("short" if len(text) <= 24 else "long")
+    if isinstance(cell, Marked):
+        styles.append(cell.kind)
+        markup += _tag("small", cell.note) if cell.note else ""
+    return _box("td", markup, " ".join(styles).strip())
 
 
 def _data(text: str) -> str:

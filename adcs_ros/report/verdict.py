@@ -1,16 +1,50 @@
-"""A run's verdict in words, for the terminal, the page and a notebook."""
+"""Verdicts in words, for the terminal, the page and a notebook."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, Literal, NamedTuple, Protocol
 
 from adcs_ros.report.display import metric_text, words
 from adcs_ros.results.outcome import Outcome
 from adcs_ros.results.verdict import BEYOND, NEVER_FLOWN, NOT_REACHED, NOT_VISIBLE, Check
 
 TARGET_HEADER = ("target", "result", "settled after", "steady peak")
-_NAMED = 8  # targets in one sentence
+OF_TARGETS = "Requirements and indices show the worst target. The other metrics are of the whole run."
+_NAMED = 8  # names in one sentence
+
+
+Kind = Literal["good", "warning", "error", ""]
+
+
+class Verdict(NamedTuple):
+    """What every page opens with."""
+
+    headline: str
+    kind: Kind  # its colour; empty if nothing was judged
+    details: Sequence[str]
+    ideal: str  # what the finding takes for granted
+    warnings: Sequence[str]
+
+
+class Readings(Protocol):
+    """Anything that knows which readings were the truth."""
+
+    @property
+    def ideal(self) -> Sequence[str]: ...
+
+    @property
+    def ideal_joints(self) -> Sequence[str]: ...
+
+
+def of_run(outcome: Outcome) -> Verdict:
+    said, details = headline(outcome), reasons(outcome.checks, len(outcome.targets))
+    kind: Kind = "good" if outcome.checks else ""
+    if outcome.failure or outcome.unmet:
+        kind = "error"
+    if outcome.failure:
+        said, details = f"Failed: {outcome.failure}. The metrics and plots cover the time until then.", [said]
+    return Verdict(said, kind, details, ideal_of([outcome]), outcome.warnings)
 
 
 def headline(outcome: Outcome) -> str:
@@ -38,24 +72,21 @@ def _reason(check: Check, targets: int) -> str:
     for name, cause in check.missed_by.items():
         if targets > 1 or cause in (NEVER_FLOWN, NOT_VISIBLE):
             by_cause.setdefault(cause, []).append(name)
-    return "; ".join(f"{_listed(names)} {cause}" for cause, names in by_cause.items())
+    return "; ".join(f"{listed(names)} {cause}" for cause, names in by_cause.items())
 
 
-def ideal_text(ideal: Sequence[str], joints: Sequence[str]) -> str:
-    """What the laws took from the truth."""
-    of_body = f"the true {_listed(ideal)}" if ideal else ""
-    of_joints = f"the joints' true {_listed(joints)}" if joints else ""
+def ideal_of(runs: Sequence[Readings]) -> str:
+    """What the laws took from the truth in any of these runs."""
+    body = sorted({name for run in runs for name in run.ideal})
+    joints = sorted({name for run in runs for name in run.ideal_joints})
+    of_body = f"the true {listed(body)}" if body else ""
+    of_joints = f"the joints' true {listed(joints)}" if joints else ""
     used = ", and ".join(filter(None, [of_body, of_joints]))
     return f"Ideal readings: the laws were given {used}." if used else "Ideal readings: none."
 
 
-def details(outcome: Outcome) -> list[str]:
-    """The lines that go under the headline."""
-    return [*reasons(outcome.checks, len(outcome.targets)), ideal_text(outcome.ideal, outcome.ideal_joints)]
-
-
 def verdict_lines(outcome: Outcome) -> list[str]:
-    return [headline(outcome), *details(outcome)]
+    return [headline(outcome), *reasons(outcome.checks, len(outcome.targets)), ideal_of([outcome])]
 
 
 def target_rows(outcome: Outcome) -> list[tuple[str, ...]]:
@@ -82,8 +113,8 @@ def _result(target: Mapping[str, Any], broken: bool) -> str:
     return BEYOND if broken else "reached"
 
 
-def _listed(names: Iterable[str]) -> str:
+def listed(names: Iterable[str], joined: str = "and") -> str:
     *first, last = names
     if len(first) >= _NAMED:
         first, last = first[: _NAMED - 1], f"{len(first) + 2 - _NAMED} more"
-    return f"{', '.join(first)} and {last}" if first else last
+    return f"{', '.join(first)} {joined} {last}" if first else last

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -18,7 +20,8 @@ def test_four_wheels_survive_any_one_loss_and_no_two(campaign):
     assert passing(found) == {"none", "rw1", "rw2", "rw3", "rw4"}
     assert [(it["cases"], it["passed"]) for it in found.summary["tallies"]] == [(1, 1), (4, 4), (6, 0)]
     assert "4 of 4 single and 0 of 6 double failures" in found.stdout
-    assert found.plotted[0]["z"] == np.eye(4).tolist()
+    cells = re.findall(r'<td class="(good|error)">(?:ok|FAILS)<small>', found.files["report.html"].decode())
+    assert [kind == "good" for kind in cells] == np.eye(4, dtype=bool).ravel().tolist()
 
 
 def test_steering_that_is_told_hides_the_loss_and_requirements_decide(campaign):

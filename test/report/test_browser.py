@@ -8,6 +8,8 @@ import pytest
 
 from adcs_ros import load
 from adcs_ros.hosts import fused
+from adcs_ros.report.charts import chart
+from adcs_ros.report.display import Marked
 from adcs_ros.report.figures import Event, Panel, Series, plain, styled, time_figure
 from adcs_ros.report.page import Page
 from adcs_ros.report.run import run_page
@@ -137,14 +139,18 @@ def test_text_from_files_stays_text_in_the_page_and_in_the_plots(show):
     page.code(MARKUP, MARKUP)
     lines = [Series(MARKUP, [0, 1], [0, 1]), Series("other", [0, 1], [1, 0])]
     page.figure(time_figure([Panel(MARKUP, "", lines)], [Event(0.5, MARKUP)]))
-    page.figure(styled(go.Figure(go.Bar(y=[1], name=plain(MARKUP), showlegend=True))))
+    bars = go.Figure(go.Bar(y=[1], name=plain(f"bar {MARKUP}")), {"showlegend": True})
+    page.charts([chart(bars, plain(f"title {MARKUP}"))] * 2)
+    page.table(["marked"], [[Marked("", "error", MARKUP)]])
     tab = show(page)
 
     assert tab.title() == MARKUP
     assert tab.locator("#made, svg a").count() == 0
-    places = "h1 h2 body>p .notice .tiles>div>b th td summary pre h3 .keys>button .annotation-text .legendtext"
+    places = "h1 h2 body>p .notice .tiles>div>b th td td>small summary pre h3 .keys>button .annotation-text"
     for place in places.split():
         assert MARKUP in tab.locator(place).all_text_contents(), place
+    assert f"title {MARKUP}" in tab.locator("h3").all_text_contents()
+    assert f"bar {MARKUP}" in tab.locator(".keys>button").all_text_contents()
     assert tab.locator("header p").inner_text().startswith(MARKUP)
 
 

@@ -9,13 +9,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from adcs_ros.campaigns.findings import Findings, Sheet, metric_cell, verdict
+from adcs_ros.campaigns.findings import Findings, Sheet, metric_cell, result_cell
 from adcs_ros.campaigns.grid.failures import FaultMatrix
+from adcs_ros.campaigns.grid.limits import case_limits
 from adcs_ros.campaigns.grid.plan import Grid, stored_values
 from adcs_ros.campaigns.plan import PASSED, Record
 from adcs_ros.campaigns.results import Results
 from adcs_ros.campaigns.traces import SIGNALS
-from adcs_ros.report.display import metric_text, words
+from adcs_ros.report.display import Marked, limit_text, metric_text, words
+from adcs_ros.report.verdict import Verdict
 from adcs_ros.results.formats import write_rows
 from adcs_ros.scenario.measures import METRICS
 from adcs_ros.schema import tree
@@ -33,10 +35,10 @@ class SweepFindings(Findings):
     def __init__(self, plan: Grid, results: Results, shown: Sequence[str] = (), description: str = "") -> None:
         """`shown` are the metrics for tables and plots; by default the usual ones and any with a requirement."""
         super().__init__(plan.name, description, results)
-        sample = plan.first_valid()
-        required = sample.settings.requirements.stated()
+        self.sample = sample = plan.first_valid()
+        self.limits = case_limits(plan, ~np.isnan(results.loads()))
+        required = [*sample.settings.requirements.stated(), *self.limits]
         self.plan, self.shown = plan, list(dict.fromkeys(shown or [*_USUAL, *required]))
-        self.limits = required
         self.values = {axis.name: stored_values(axis, sample) for axis in plan.axes}
         self.drawn = [record for record in map(results.record, plan.drawn) if record.traces]
         self.passed = results.loads() <= 1
@@ -49,10 +51,12 @@ class SweepFindings(Findings):
         return {name: values[place] for (name, values), place in zip(self.values.items(), places, strict=True)}
 
     def headline(self) -> str:
-        return (
-            f"{self.results.statuses[PASSED]:,} of {self.results.count:,} cases pass: they meet their scenario's "
-            "requirements, or settle if it has none."
-        )
+        return f"{self._finding()} {self._terms()}"
+
+    def verdict(self) -> Verdict:
+        said = super().verdict()
+        terms = [self._terms()] if self._terms() != self.description else []  # a page has that above its verdict
+        return said._replace(headline=self._finding(), details=[*terms, *said.details])
 
     def sheets(self) -> list[Sheet]:
         best = [
@@ -91,14 +95,20 @@ class SweepFindings(Findings):
     def draw(self, page: Page) -> None:
         from adcs_ros.campaigns.grid import plots
 
-        plots.draw_metrics(page, self.plan, self.results, self.shown, self.passed, self.limits)
+        plots.draw_metrics(page, self.plan, self.results, self.shown, self.limits)
         plots.draw_signals(page, self.plan, self.drawn)
+
+    def _finding(self) -> str:
+        return f"{self.results.statuses[PASSED]:,} of {self.results.count:,} cases pass."
+
+    def _terms(self) -> str:
+        return "A case passes if it meets its requirements, or settles if it has none."
 
     def _cases(self) -> Sheet:
         rows = []
         for record in self.results.records(_LISTED):
             labels = [_short(option.label) for option in self.plan.options(record.number)]
-            rows.append([record.number, *labels, verdict(record), *(metric_cell(record, n) for n in self.shown)])
+            rows.append([record.number, *labels, result_cell(record), *(metric_cell(record, n) for n in self.shown)])
         title = "cases" if self.results.count <= _LISTED else f"the first {_LISTED} cases; cases.csv has all"
         return Sheet(title, ["case", *self.values, "result", *map(words, self.shown)], rows)
 
@@ -112,15 +122,19 @@ class CompareFindings(SweepFindings):
 
     def sheets(self) -> list[Sheet]:
         records = list(self.results.records())
-        rows = [[words(name), *(metric_cell(record, name) for record in records)] for name in self._listed]
+        rows = [[words(name), *(self._cell(record, name) for record in records)] for name in self._listed]
         header = ["metric", *(self.plan.label(record.number) for record in records)]
-        return [Sheet("side by side", header, [*rows, ["result", *map(verdict, records)]])]
+        return [Sheet("side by side", header, [*rows, ["result", *map(result_cell, records)]])]
 
     def draw(self, page: Page) -> None:
         from adcs_ros.campaigns.grid import plots
 
         plots.draw_signals(page, self.plan, self.drawn)
-        plots.draw_metrics(page, self.plan, self.results, self.shown, self.passed, self.limits)
+        plots.draw_metrics(page, self.plan, self.results, self.shown, self.limits)
+
+    def _cell(self, record: Record, name: str) -> Marked:
+        limit = self.limits[name][record.number - 1] if name in self.limits else np.nan
+        return metric_cell(record, name, "" if np.isnan(limit) else limit_text(name, limit))
 
 
 class FaultFindings(SweepFindings):
@@ -145,10 +159,13 @@ class FaultFindings(SweepFindings):
         numbers = {frozenset(group): k + 1 for k, group in enumerate(self.matrix.failed)}
         return [[numbers.get(frozenset((a, b))) for b in self.matrix.units] for a in self.matrix.units]
 
-    def headline(self) -> str:
+    def _terms(self) -> str:
+        return self.description
+
+    def _finding(self) -> str:
         names = itertools.chain(("single", "double", "triple"), (f"{size}-unit" for size in itertools.count(4)))
         parts = [f"{it['passed']} of {it['cases']} {next(names)}" for it in self.tallies()[1:]]
-        return f"The manoeuvre succeeds after {' and '.join(parts)} failures. {self.description}"
+        return f"The manoeuvre succeeds after {' and '.join(parts)} failures."
 
     def warnings(self) -> list[str]:
         found = list(self.results.warnings)
@@ -159,27 +176,22 @@ class FaultFindings(SweepFindings):
         return found
 
     def sheets(self) -> list[Sheet]:
-        def cell(number: int | None) -> str:
-            if number is None:
-                return ""
-            return "ok" if self.passed[number - 1] else "FAILS"
-
-        rows = [[unit, *map(cell, row)] for unit, row in zip(self.matrix.units, self.cells(), strict=True)]
-        return [
-            self._cases(),
-            Sheet("fault matrix, with single failures on the diagonal", ["", *self.matrix.units], rows),
-        ]
+        units = self.matrix.units
+        rows = [[unit, *map(self._cell, row)] for unit, row in zip(units, self.cells(), strict=True)]
+        return [Sheet("fault matrix, with single failures on the diagonal", ["", *units], rows), self._cases()]
 
     def summary(self) -> dict[str, Any]:
         fault = {key: value for key, value in tree.plain(self.matrix.fault).items() if key != "joint"}
         own = {"units": self.matrix.units, "steering_told": self.matrix.told, "tallies": self.tallies()}
         return own | {"fault": fault} | super().summary()
 
-    def draw(self, page: Page) -> None:
-        from adcs_ros.campaigns.grid import plots
-
-        page.figure(plots.fault_matrix(self.matrix.units, self.cells(), self.results, self.passed))
-        super().draw(page)
+    def _cell(self, number: int | None) -> str:
+        if number is None:
+            return ""
+        record = self.results.record(number)
+        if self.passed[number - 1]:
+            return Marked("ok", "good", metric_cell(record, "settling_time"))
+        return Marked("FAILS", "error", ", ".join(map(words, record.unmet)) or record.status)
 
 
 def _short(text: str) -> str:

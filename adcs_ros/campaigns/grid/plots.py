@@ -2,40 +2,39 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
-from adcs_ros.campaigns.findings import capital, metric_cell, verdict
+from adcs_ros.campaigns.findings import metric_cell
 from adcs_ros.campaigns.grid.plan import Axis, Grid
-from adcs_ros.campaigns.plan import Record
+from adcs_ros.campaigns.overlay import Run, overlay
+from adcs_ros.campaigns.plan import FINISHED, PASSED, Record
 from adcs_ros.campaigns.results import Results
 from adcs_ros.campaigns.traces import SIGNALS
 from adcs_ros.errors import InputError
-from adcs_ros.report.display import denoised, words
-from adcs_ros.report.figures import COLOURS, Panel, Series, plain, shown_unit, styled, time_figure
+from adcs_ros.report.charts import LIMIT_LINE, add_limit, chart, flat_span, metric_title
+from adcs_ros.report.display import denoised
+from adcs_ros.report.figures import COLOURS, plain, shown_unit, time_figure
 from adcs_ros.report.page import Page
 from adcs_ros.scenario.measures import METRICS
 from adcs_ros.schema.units import split
 
-_RED, _GREEN, _BLUE = COLOURS[:3]
+_RED, _BLUE, _PALE = COLOURS[0], COLOURS[2], "#b6bcc6"
 _CURVES = 8
 _BARS = 48
+_LABEL = 22  # letters in a line of a bar's label
 
 
 def draw_signals(page: Page, plan: Grid, drawn: Sequence[Record]) -> None:
-    panels = []
-    for name, signal in SIGNALS.items():
-        lines = [
-            Series(plan.label(it.number), it.traces["t"], it.traces[name], dash=k >= len(COLOURS), colour=k)
-            for k, it in enumerate(drawn)
-            if name in it.traces
-        ]
-        if lines:
-            panels.append(Panel(capital(signal.title), signal.unit, lines))
-    if panels:
+    runs = [
+        Run(plan.label(it.number), it.traces, plan.scenario(it.number).settings, colour=k, dash=k >= len(COLOURS))
+        for k, it in enumerate(drawn)
+    ]
+    if panels := overlay(runs, SIGNALS):
         page.heading("Against time")
         if len(drawn) < plan.count:
             page.text(f"{len(drawn)} of the {plan.count:,} cases.")
@@ -43,47 +42,42 @@ def draw_signals(page: Page, plan: Grid, drawn: Sequence[Record]) -> None:
 
 
 def draw_metrics(
-    page: Page, plan: Grid, results: Results, shown: Sequence[str], passed: np.ndarray, limits: Mapping[str, float]
+    page: Page, plan: Grid, results: Results, shown: Sequence[str], limits: Mapping[str, np.ndarray]
 ) -> None:
+    """Those with a requirement come first. `limits` are as `case_limits` gives them."""
+    page.heading("Metrics")
+    names = sorted(shown, key=lambda name: name not in limits)
+    page.charts(figure for name in names for figure in _charts(plan, results, name, limits.get(name)))
+
+
+def _charts(plan: Grid, results: Results, name: str, limits: np.ndarray | None) -> list[go.Figure]:
     """Curves along a numeric axis, a map over two long axes, bars for a few named cases, or else ranges by axis."""
+    factor = shown_unit(METRICS[name].unit)[1]
+    values = denoised(name, results.metric(name)).reshape(plan.shape) * factor
+    if np.isnan(values).all():
+        return []
+    bounds = None if limits is None else limits.reshape(plan.shape) * factor
+    shared = None if limits is None else _shared(limits[~np.isnan(results.loads())])
+    own = bounds if shared is None else None
     varied = sorted((k for k, size in enumerate(plan.shape) if size > 1), key=lambda k: -plan.shape[k])
     along = next((k for k in varied if _numbers(plan.axes[k])), None)
-    page.heading("Metrics")
-    for name in shown:
-        unit, factor = shown_unit(METRICS[name].unit)
-        values = denoised(name, results.metric(name)).reshape(plan.shape) * factor
-        if np.isnan(values).all():
-            continue
-        if along is not None and plan.count <= _CURVES * plan.shape[along]:
-            figures = [_curves(plan, values, along).update_layout(yaxis_title=unit)]
-        elif plan.count <= _BARS:
-            figures = [_bars(plan, values, passed).update_layout(xaxis_title=unit)]
-        elif len(varied) == 2:
-            figures = [_map(plan, values, sorted(varied), unit)]
-        else:
-            figures = [_ranges(plan, values, k).update_layout(yaxis_title=unit) for k in varied]
+    if along is not None and plan.count <= _CURVES * plan.shape[along]:
+        figures = [_curves(plan, values, along, own)]
+    elif plan.count <= _BARS:
+        figures = [_bars(plan, list(results.records()), name, values, own)]
+    elif len(varied) == 2:
+        return [chart(_map(plan, values, sorted(varied), bounds), metric_title(name))]
+    else:
+        figures = [_ranges(plan, values, k) for k in varied]
+    if shared is not None:
         for figure in figures:
-            if name in limits and figure.data[0].type != "heatmap":
-                rule = figure.add_vline if figure.data[0].type == "bar" else figure.add_hline
-                rule(limits[name] * factor, line={"color": _RED, "dash": "dot"}, annotation_text="limit")
-            page.figure(styled(figure.update_layout(title=capital(words(name)), height=figure.layout.height or 320)))
+            add_limit(figure, name, shared, upright=figure.data[0].type == "bar")
+    return [chart(figure, metric_title(name)) for figure in figures]
 
 
-def fault_matrix(
-    names: Sequence[str], numbers: Sequence[Sequence[Any]], results: Results, passed: np.ndarray
-) -> go.Figure:
-    """`numbers` holds the case for each pair of failed units, where there is one."""
-    units = [plain(name) for name in names]
-    records = [[number and results.record(number) for number in row] for row in numbers]
-    cells: dict[str, Any] = {
-        "z": [[float(passed[it.number - 1]) if it else None for it in row] for row in records],
-        "text": [[metric_cell(it, "settling_time") or it.status if it else "" for it in row] for row in records],
-        "hovertext": [[f"case {it.number}, {verdict(it)}" if it else "" for it in row] for row in records],
-    }
-    look = {"colorscale": [_RED, _GREEN], "zmin": 0, "zmax": 1, "showscale": False, "xgap": 2, "ygap": 2}
-    figure = go.Figure(go.Heatmap(x=units, y=units, texttemplate="%{text}", hoverinfo="text", **cells, **look))
-    figure.update_layout(title="Settling time; green where the manoeuvre succeeds", yaxis_autorange="reversed")
-    return styled(figure.update_layout(height=min(900, 120 + 56 * len(units)), xaxis_showgrid=False))
+def _shared(limits: np.ndarray) -> float | None:
+    """The limit, if all cases have the same."""
+    return float(limits[0]) if (limits == limits[0]).all() else None
 
 
 def _numbers(axis: Axis) -> tuple[list[float], str] | None:
@@ -108,32 +102,54 @@ def _scale(axis: Axis) -> tuple[list[Any], dict[str, Any]]:
     }
 
 
-def _curves(plan: Grid, values: np.ndarray, along: int) -> go.Figure:
+def _curves(plan: Grid, values: np.ndarray, along: int, limits: np.ndarray | None) -> go.Figure:
     x, layout = _scale(plan.axes[along])
     figure, order = go.Figure(layout={"xaxis": layout}), np.argsort(x)
     others = [axis for k, axis in enumerate(plan.axes) if k != along]
-    curves = np.moveaxis(values, along, -1)
-    for places in np.ndindex(curves.shape[:-1]):
-        label = ", ".join(f"{axis.name} {axis.options[k].label}" for axis, k in zip(others, places, strict=True))
-        mode = "lines+markers" if len(x) <= 100 else "lines"
-        figure.add_scatter(x=np.array(x)[order], y=curves[places][order], name=plain(label), mode=mode)
+    curves, sorted_x = np.moveaxis(values, along, -1), np.array(x)[order]
+    for count, places in enumerate(np.ndindex(curves.shape[:-1])):
+        label = plain(", ".join(f"{axis.name} {axis.options[k].label}" for axis, k in zip(others, places, strict=True)))
+        mode, colour = "lines+markers" if len(x) <= 100 else "lines", {"color": COLOURS[count] if others else _BLUE}
+        figure.add_scatter(x=sorted_x, y=curves[places][order], name=label, mode=mode, line=colour)
+        if limits is not None:
+            bound, name = np.moveaxis(limits, along, -1)[places][order], f"{label}: required".removeprefix(": ")
+            figure.add_scatter(x=sorted_x, y=bound, name=name, mode="lines", line=LIMIT_LINE | colour)
     return figure
 
 
-def _bars(plan: Grid, values: np.ndarray, passed: np.ndarray) -> go.Figure:
-    places, labels = np.arange(plan.count), [plain(plan.label(k + 1)[:80]) for k in range(plan.count)]
-    figure = go.Figure()
-    for name, chosen, colour in (("passed", passed, _BLUE), ("not passed", ~passed, _RED)):
+def _bars(plan: Grid, records: list[Record], name: str, values: np.ndarray, limits: np.ndarray | None) -> go.Figure:
+    """A case that lacks the metric has no bar, and says why."""
+    labels = [textwrap.wrap(plan.label(it.number), _LABEL, max_lines=3, placeholder="…") for it in records]
+    texts = np.array([metric_cell(it, name) if it.status in FINISHED else it.status for it in records])
+    passed, breaks = np.array([it.status == PASSED for it in records]), np.array([name in it.unmet for it in records])
+    places, lengths, figure = np.arange(plan.count), np.nan_to_num(values.ravel()), go.Figure()
+    kinds = ("passes", passed, _BLUE), ("fails on this", breaks, _RED), ("fails otherwise", ~passed & ~breaks, _PALE)
+    for label, chosen, colour in kinds:
         if chosen.any():
-            figure.add_bar(x=values.ravel()[chosen], y=places[chosen], orientation="h", name=name, marker_color=colour)
-    axis = {"tickvals": places, "ticktext": labels, "range": [plan.count - 0.5, -0.5], "showgrid": False}
-    return figure.update_layout(yaxis=axis | {"zeroline": False}, barmode="overlay", height=110 + 24 * plan.count)
+            look = {"orientation": "h", "width": 0.75, "marker_color": colour, "cliponaxis": False}
+            figure.add_bar(x=lengths[chosen], y=places[chosen], text=texts[chosen], name=label, **look)
+    if (bare := lengths == 0).any():  # plotly writes nothing at a bar of no length
+        look = {"mode": "text", "textposition": "middle right", "showlegend": False}
+        figure.add_scatter(x=lengths[bare], y=places[bare], text=texts[bare], name="none", **look)
+    if limits is not None:
+        marker = {"symbol": "line-ns-open", "size": 22, "color": LIMIT_LINE["color"], "line": {"width": 3}}
+        figure.add_scatter(x=limits.ravel(), y=places, mode="markers", marker=marker, name="required")
+    axis = {"tickvals": places, "ticktext": ["<br>".join(map(plain, lines)) for lines in labels], "showgrid": False}
+    axis |= {"range": [plan.count - 0.5, -0.5], "zeroline": False}
+    height = 70 + plan.count * (8 + 16 * max(1, *map(len, labels)))
+    return figure.update_layout(yaxis=axis, xaxis_rangemode="tozero", barmode="overlay", height=height, showlegend=True)
 
 
-def _map(plan: Grid, values: np.ndarray, varied: list[int], unit: str) -> go.Figure:
+def _map(plan: Grid, values: np.ndarray, varied: list[int], limits: np.ndarray | None) -> go.Figure:
     (x, across), (y, up) = (_scale(plan.axes[k]) for k in varied)
-    heatmap = go.Heatmap(x=x, y=y, z=values.squeeze().T, colorscale="Viridis", colorbar={"title": unit})
-    return go.Figure(heatmap, {"xaxis": across, "yaxis": up, "height": 420})
+    low, high = flat_span(values) or (None, None)
+    heatmap = go.Heatmap(x=x, y=y, z=values.squeeze().T, colorscale="Viridis", zmin=low, zmax=high, showlegend=False)
+    figure = go.Figure(heatmap, {"xaxis": across, "yaxis": up, "height": 380})
+    if limits is not None and np.nanmin(values - limits) < 0 < np.nanmax(values - limits):
+        level = {"start": 0, "end": 0, "size": 1, "coloring": "none"}
+        look = {"line": {"color": _RED, "width": 3, "smoothing": 0}, "hoverinfo": "skip", "connectgaps": False}
+        figure.add_contour(x=x, y=y, z=(values - limits).squeeze().T, contours=level, name="required", **look)
+    return figure
 
 
 def _ranges(plan: Grid, values: np.ndarray, along: int) -> go.Figure:

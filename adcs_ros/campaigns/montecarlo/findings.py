@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from adcs_ros.campaigns.findings import Findings, Sheet, metric_cell, verdict
+from adcs_ros.campaigns.findings import Findings, Sheet, metric_cell, result_cell
 from adcs_ros.campaigns.montecarlo import statistics
 from adcs_ros.campaigns.montecarlo.plan import MonteCarlo
 from adcs_ros.campaigns.plan import CRASHED, DIVERGED, FINISHED, INVALID, PASSED, Record
 from adcs_ros.campaigns.results import Results
 from adcs_ros.campaigns.running.batch import limits
-from adcs_ros.report.display import limit_text, metric_text, words
+from adcs_ros.report.display import Marked, limit_text, metric_text, words
 from adcs_ros.results.formats import write_rows
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ class MonteCarloFindings(Findings):
     def __init__(self, plan: MonteCarlo, results: Results, shown: Sequence[str] = ()) -> None:
         """`shown` are metrics to show beside those that have a requirement."""
         super().__init__(plan.name, plan.nominal.settings.description, results)
-        self.plan, self.limits = plan, limits(plan.nominal)
+        self.plan, self.sample, self.limits = plan, plan.nominal, limits(plan.nominal)
         self.stated = plan.nominal.settings.requirements.stated()
         self.shown = list(dict.fromkeys([*self.limits, *shown]))
         self.interval = statistics.pass_interval(results.statuses[PASSED], results.count)
@@ -56,7 +56,7 @@ class MonteCarloFindings(Findings):
         return found
 
     def sheets(self) -> list[Sheet]:
-        worst = [(it.number, verdict(it), *(metric_cell(it, name) for name in self.shown)) for it in self.worst]
+        worst = [(it.number, result_cell(it), *(metric_cell(it, name) for name in self.shown)) for it in self.worst]
         drivers = [
             (words(metric), key, f"{correlation:+.2f}")
             for metric, found in self.influence.items()
@@ -96,12 +96,14 @@ class MonteCarloFindings(Findings):
 
         if self.results.finished:
             worst = next(record for record in self.worst if record.status in FINISHED)
-            plots.draw_bands(page, self.times, self.bands, worst, self.stated)
+            plots.draw_bands(page, self.times, self.bands, worst, self.plan.nominal.settings)
             page.heading("Distributions")
-            for name in dict.fromkeys([*self.shown, "settling_time", "steady_error", "peak_momentum", "energy"]):
-                if name in self.spreads and self.spreads[name]["mean"] is not None:
-                    missing = self.spreads[name]["missing"]
-                    page.figure(plots.histogram(name, self.results.metric(name), self.stated.get(name), missing))
+            names = dict.fromkeys([*self.shown, "settling_time", "steady_error", "peak_momentum", "energy"])
+            page.charts(
+                plots.histogram(name, self.results.metric(name), self.stated.get(name), self.spreads[name]["missing"])
+                for name in names
+                if name in self.spreads and self.spreads[name]["mean"] is not None
+            )
         page.code("The scenario, with every default written out", self.plan.nominal.to_yaml())
 
     def _spread_row(self, name: str) -> list[object]:
@@ -110,7 +112,9 @@ class MonteCarloFindings(Findings):
         cells = [metric_text(name, value if math.isfinite(value) else None) for value in values]
         asked = "" if limit is None else limit_text(name, limit)
         broken = f"{self.results.unmet[name]:,}" if name in self.limits else ""
-        return [words(name), *cells, spread["worst_case"], asked, broken]
+        title = Marked(words(name), "error" if self.results.unmet[name] else "")
+        worst = "" if cells[0] == cells[-1] else spread["worst_case"]  # or rounding would choose it
+        return [title, *cells, worst, asked, broken]
 
     def _worst(self) -> list[Record]:
         """Some that diverged or crashed; then by the largest share of a limit, and among equals by the last error."""

@@ -9,7 +9,8 @@ from plotly.subplots import make_subplots
 from adcs_ros.design.identification.findings import Residuals
 from adcs_ros.design.identification.prediction import Prediction
 from adcs_ros.errors import InputError, suggest
-from adcs_ros.report.figures import COLOURS, plain, styled
+from adcs_ros.report.charts import chart
+from adcs_ros.report.figures import COLOURS, plain
 from adcs_ros.report.thinning import thin
 
 _POINTS = 2000
@@ -17,12 +18,12 @@ _POINTS = 2000
 
 def figure(kind: str, residuals: Residuals, prediction: Prediction | None) -> go.Figure:
     if kind == "residuals":
-        return styled(_residuals(residuals))
+        return _residuals(residuals)
     if kind != "prediction":
         raise InputError(f"{kind!r:.40} is no plot; {suggest(kind, ('residuals', 'prediction'))}", "kind")
     if prediction is None:
         raise InputError("this fit predicted nothing; its warnings say why", "kind")
-    return styled(_prediction(prediction))
+    return _prediction(prediction)
 
 
 def _line(t: np.ndarray, values: np.ndarray, name: str, colour: str, **keys: object) -> go.Scatter:
@@ -41,7 +42,7 @@ def _residuals(residuals: Residuals) -> go.Figure:
             plot.add_scatter(**place, mode="markers", marker=marker, name=plain(f"{name}, set aside"), row=row, col=1)
         plot.update_yaxes(title_text=unit.replace("*", " "), row=row)
     plot.update_xaxes(title_text="time (s)", row=len(units))
-    return plot.update_layout(title_text="Residuals: what each balance loses or gains", height=120 + 220 * len(units))
+    return chart(plot, "Residuals: what each balance loses or gains", 80 + 220 * len(units))
 
 
 def _prediction(prediction: Prediction) -> go.Figure:
@@ -57,4 +58,4 @@ def _prediction(prediction: Prediction) -> go.Figure:
             plot.add_trace(_line(prediction.t, np.degrees(rates[:, k]), name, colour, **keys), k + 1, 1)
         plot.update_yaxes(title_text=f"w{axis} (deg/s)", row=k + 1)
     plot.update_xaxes(title_text="time (s)", row=3)
-    return plot.update_layout(title_text="Prediction of a part of the log, by a fit that left it out", height=560)
+    return chart(plot, "Prediction of a part of the log, by a fit that left it out", 520)

@@ -4,92 +4,23 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from adcs_ros.components.bodies.body import doubt_inertia
 from adcs_ros.design.identification import findings, fitting
 from adcs_ros.design.identification.adopting import adopted
-from adcs_ros.design.identification.findings import Estimate, Residuals
+from adcs_ros.design.identification.findings import Residuals
 from adcs_ros.design.identification.prediction import Prediction, predict
 from adcs_ros.design.identification.readings import Readings
 from adcs_ros.design.identification.samples import Samples
 from adcs_ros.design.identification.unknowns import read_kinds
+from adcs_ros.design.results.identification import Identification
 from adcs_ros.errors import located
 from adcs_ros.logs.accounts import Account
 from adcs_ros.logs.log import read_log
-from adcs_ros.scenario import Scenario, ScenarioLike, as_scenario
+from adcs_ros.scenario import ScenarioLike, as_scenario
 from adcs_ros.stopping import stop_requests
-
-if TYPE_CHECKING:
-    import plotly.graph_objects as go
-
-
-@dataclass(frozen=True)
-class Identification:
-    """What `identify` finds, in SI. What the log does not determine is NaN.
-
-    Attributes:
-        inertia: The rigid body's, 3 x 3, in kg m^2.
-        sigma: The standard deviation of each element of that.
-        values: Every number that was asked for, by key, with its `value`, `sigma`, `unit` and `first_guess`.
-        undetermined: For each key that the log does not determine, a manoeuvre that would.
-        misfits: The reasons why the model does not explain the log; empty if it does.
-        unexplained: For each balance, the share of its changes that neither the model nor noise accounts for.
-        scenario: The scenario with the values that were found, and no `truth`.
-        prediction: The rate through a part of the log, from a fit without that part; None if none could be spared.
-        residuals: Those of the fit, over time.
-        spikes: How many samples of each reading were set aside.
-        accounts: What became of the messages of each topic or file.
-        converged: Whether the fit came to rest.
-        interrupted: Whether Ctrl-C ended it early.
-        warnings: The reader's, and what the fit had to assume.
-
-    Example:
-        >>> import adcs_ros
-        >>> flight = adcs_ros.simulate(adcs_ros.load("kr1_rw_3axis", {"duration": "30 s", "step": "0.1 s"}))
-        >>> found = identify(flight.save("flight", report=False), flight.scenario)
-        >>> found.explained, round(found.values["inertia.yy"].value, 1)
-        (True, 5.3)
-    """
-
-    inertia: np.ndarray
-    sigma: np.ndarray
-    values: dict[str, Estimate]
-    undetermined: dict[str, str]
-    misfits: list[str]
-    unexplained: dict[str, float]
-    scenario: Scenario
-    prediction: Prediction | None = field(repr=False)
-    residuals: Residuals = field(repr=False)
-    spikes: dict[str, int]
-    accounts: list[Account] = field(repr=False)
-    converged: bool
-    interrupted: bool
-    warnings: list[str]
-
-    @property
-    def explained(self) -> bool:
-        """Whether the fit came to rest on a model that explains the log. If not, trust neither values nor sigmas."""
-        return self.converged and not self.misfits
-
-    def plot(self, kind: str = "residuals") -> go.Figure:
-        """A plotly figure against time.
-
-        Args:
-            kind: `residuals` or `prediction`.
-
-        Example:
-            >>> import adcs_ros
-            >>> flight = adcs_ros.simulate(adcs_ros.load("kr1_rw_3axis", {"duration": "30 s", "step": "0.1 s"}))
-            >>> identify(flight.save("flight", report=False), flight.scenario).plot().data[0].type
-            'scatter'
-        """
-        from adcs_ros.design.identification.plots import figure
-
-        return figure(kind, self.residuals, self.prediction)
 
 
 def identify(

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,59 +11,16 @@ from adcs_ros.design.margins.crossings import AxisMargins, axis_margins, searche
 from adcs_ros.design.margins.loop import Loop
 from adcs_ros.design.margins.operating import OperatingPoint, settled_loop
 from adcs_ros.design.margins.tangents import joint_states
-from adcs_ros.design.vibration import Vibration, vibrations
+from adcs_ros.design.results.margins import Margins
+from adcs_ros.design.vibration import vibrations
 from adcs_ros.errors import InputError, located
 from adcs_ros.laws.control.base import NoControl
 from adcs_ros.maths.symbolic import Expression
 from adcs_ros.scenario import Scenario, ScenarioLike, as_scenario
 
-if TYPE_CHECKING:
-    import plotly.graph_objects as go
 _SLOW = 0.01  # share of the crossover below which an oscillation is not listed
 _ALIASED = 0.02  # share by which aliases may move a gain margin unremarked
 _TURNING = 0.1  # share of the crossover above which the target's rate matters
-
-
-@dataclass(frozen=True)
-class Margins:
-    """What `margins` finds, in SI.
-
-    Attributes:
-        stable: Whether the attitude comes back after a kick about each axis, with all three loops closed.
-        axes: The margins of `x`, `y` and `z`.
-        plant_vibrations: The oscillations of the craft left alone, such as its flexible modes and nutation.
-        loop_vibrations: Those of the closed loop, which a shaper should be tuned to.
-        mode: The mode that was studied; None if the scenario has no modes.
-        time: In s: when the target and the sky were taken.
-        warnings: What the linear loop leaves out, and what else is in doubt.
-
-    Example:
-        >>> found = margins("kr1_rw_roll")
-        >>> list(found.axes), found.axes["x"].phase_margin > math.radians(45)
-        (['x', 'y', 'z'], True)
-    """
-
-    stable: bool
-    axes: dict[str, AxisMargins]
-    plant_vibrations: list[Vibration]
-    loop_vibrations: list[Vibration]
-    mode: str | None
-    time: float
-    warnings: list[str]
-
-    def plot(self, kind: str = "bode") -> go.Figure:
-        """A plotly figure of the three loops, in dB and degrees.
-
-        Args:
-            kind: `bode` or `nichols`.
-
-        Example:
-            >>> margins("kr1_rw_roll").plot("nichols").data[0].type
-            'scatter'
-        """
-        from adcs_ros.design.margins.plots import figure
-
-        return figure(kind, self.axes, self.plant_vibrations)
 
 
 def margins(scenario: ScenarioLike, *, mode: str | None = None, time: float = 0.0) -> Margins:
@@ -108,7 +63,8 @@ def margins(scenario: ScenarioLike, *, mode: str | None = None, time: float = 0.
         for name, axis in axes.items()
         if not np.nanmax(np.abs(axis.response)) > 1
     ]
-    return Margins(stable, axes, own, closed, mode, time, warnings)
+    ideal = point.machine.program.ideal, point.machine.program.ideal_joints
+    return Margins(stable, axes, own, closed, mode, time, warnings, *ideal, scenario.name, list(scenario.warnings))
 
 
 def _choose(scenario: Scenario, mode: str | None) -> tuple[str | None, list[str]]:

@@ -2,50 +2,48 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import plotly.graph_objects as go
-from plotly.subplots import make_subplots
 
-from adcs_ros.report.figures import COLOURS, styled
+from adcs_ros.campaigns.overlay import SIZES, Run, overlay
+from adcs_ros.campaigns.traces import read_signals
+from adcs_ros.components.actuators.base import Joint
+from adcs_ros.report.figures import Event, Panel, Series, time_figure
 from adcs_ros.results.outcome import Outcome
+from adcs_ros.scenario.measures import POINTING
 
-_POINTS = 2000  # of a line
 _SHOWN = 1.2  # times the last settling time
+_COLOURS = (2, 0)  # of the plan and of the own law
 
 
 def figure(runs: Mapping[str, Outcome], joints: Sequence[str], duration: float) -> go.Figure:
-    """A column for each run, with the same scales."""
-    craft = next(iter(runs.values())).scenario.craft
+    """Both runs over one another, and then each one's rates and joints side by side."""
+    craft = runs["plan"].scenario.craft
     chosen = [craft.joints[craft.index(name)] for name in joints]
-    panels: dict[str, dict[str, float]] = {
-        "error (deg)": {"error": np.degrees(1)},
-        "rate (deg/s)": {f"w{axis}": np.degrees(1) for axis in "xyz"},
-        "command / limit": {f"{joint.name}.command": 1 / joint.limit for joint in chosen if joint.limit < np.inf},
-        "command (SI)": {f"{joint.name}.command": 1 for joint in chosen if joint.limit == np.inf},
-        "speed (rpm)": {f"{joint.name}.velocity": 30 / np.pi for joint in chosen if joint.spins},
-        "gimbal (deg)": {f"{joint.name}.position": np.degrees(1) for joint in chosen if joint.turns},
-        "singularity": {"singularity": 1} if craft.gimbals else {},
-    }
-    panels = {title: columns for title, columns in panels.items() if columns}
+    both = [
+        Run(label, read_signals(run.table, SIZES), run.scenario.settings, colour)
+        for (label, run), colour in zip(runs.items(), _COLOURS, strict=False)
+    ]
+    panels = overlay(both, SIZES)
+    for alike in zip(*(_panels(run, chosen) for run in runs.values()), strict=True):
+        panels += [replace(each, title=f"{each.title}, {label}") for label, each in zip(runs, alike, strict=True)]
+    plot = time_figure([panel for panel in panels if panel.series], [Event(duration, "end", "of the plan")], 2000)
+    if runs["plan"].scenario.settings.requirements.stated().keys() & POINTING.keys():
+        return plot  # these bear on the time after the slew
     end = _SHOWN * max(duration, *(run.metrics["settling_time"] or 2 * duration for run in runs.values()))
-    plot = make_subplots(
-        len(panels), len(runs), shared_xaxes="all", shared_yaxes=True, column_titles=list(runs), horizontal_spacing=0.03
-    )
-    named: set[str] = set()
-    for place, run in enumerate(runs.values(), 1):
-        count = int(np.searchsorted(run.table["t"], end, "right"))
-        rows = slice(0, count, 1 + count // _POINTS)
-        for row, (title, columns) in enumerate(panels.items(), 1):
-            for k, (column, factor) in enumerate(columns.items()):
-                name = column.partition(".")[0]
-                colour = COLOURS[(joints.index(name) if name in joints else k) % len(COLOURS)]
-                line = {"x": run.table["t"][rows], "y": run.table[column][rows] * factor, "line": {"color": colour}}
-                legend = {"name": name, "legendgroup": name, "showlegend": len(columns) > 1 and name not in named}
-                plot.add_scatter(**line, **legend, mode="lines", row=row, col=place)
-                named.add(name)
-            plot.update_yaxes(title_text=title, row=row, col=1)
-    plot.add_vline(duration, line={"color": "#6b7280", "width": 1, "dash": "dot"})
-    plot.update_xaxes(title_text="time (s)", row=len(panels))
-    return styled(plot).update_layout(height=140 + 170 * len(panels))
+    return plot.update_xaxes(range=[0, min(end, plot.layout.xaxis.range[1])])
+
+
+def _panels(run: Outcome, joints: Sequence[Joint]) -> Iterator[Panel]:
+    def line(label: str, column: str, scale: float = 1.0) -> Series:
+        return Series(label, run.table["t"], run.table[column] / scale)
+
+    yield Panel("Body rate", "rad/s", [line(axis, f"w{axis}") for axis in "xyz"])
+    shares = [line(it.name, f"{it.name}.command", it.limit) for it in joints if it.limit < np.inf]
+    yield Panel("Command over its limit", "", shares, (-1, 1))
+    yield Panel("Command in SI", "", [line(it.name, f"{it.name}.command") for it in joints if it.limit == np.inf])
+    yield Panel("Speed", "rad/s", [line(it.name, f"{it.name}.velocity") for it in joints if it.spins], rpm=True)
+    yield Panel("Gimbal angle", "rad", [line(it.name, f"{it.name}.position") for it in joints if it.turns])

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from adcs_ros.design.plans.dynamics import ATTITUDE, RATE
 from adcs_ros.design.plans.problem import Problem, planned_joints
 from adcs_ros.design.plans.request import Request
 from adcs_ros.design.plans.search import Search
+from adcs_ros.design.results.plan import Plan
 from adcs_ros.errors import InputError, RunError, located
 from adcs_ros.hosts import fused
 from adcs_ros.laws.control.base import NoControl
@@ -24,65 +24,8 @@ from adcs_ros.scenario import Scenario, ScenarioLike, as_scenario
 from adcs_ros.schema import tree
 from adcs_ros.stopping import Stopped, stop_requests
 
-if TYPE_CHECKING:
-    import plotly.graph_objects as go
 _ROUNDS = 4  # of flying a plan and tightening the rules that the run breaks
 _LEISURE = 1.25  # times the least time: the shortest that a plan of least energy takes by default
-
-
-@dataclass(frozen=True)
-class Plan:
-    """A slew that has converged and has been flown, in SI.
-
-    Attributes:
-        duration: from t = 0 to the target.
-        scenario: flies the plan in closed loop; `scenario.to_yaml()` saves it.
-        times: the ends of the intervals.
-        attitude: the inertial quaternion x y z w at each of those times.
-        rate: the body rate at each.
-        commands: for each joint in the plan, its command in each interval.
-        squared_torque: the integral of the sum of the joints' squared torques, which `energy` minimises.
-        settling_time: of a run of `scenario`, in that scenario's settling band.
-        metrics: of the plan as flown, in the settling band that it was given.
-        feedback: the same under the scenario's own law; None if it has none.
-        limits_used: for each joint with a limit, the mean share of it that each run commands until it has settled.
-        unmet: the requirements that a run of `scenario` breaks.
-        interrupted: Ctrl-C ended the search, so a better plan may exist.
-        warnings: of the plan and of its run.
-
-    >>> import adcs_ros
-    >>> found = adcs_ros.plan(adcs_ros.load("kr1_rw_roll", {"step": 0.1}), intervals=10, starts=1)
-    >>> found.attitude.shape, list(found.commands)
-    ((11, 4), ['rw1', 'rw2', 'rw3', 'rw4'])
-    """
-
-    duration: float
-    scenario: Scenario
-    times: np.ndarray = field(repr=False)
-    attitude: np.ndarray = field(repr=False)
-    rate: np.ndarray = field(repr=False)
-    commands: dict[str, np.ndarray] = field(repr=False)
-    squared_torque: float
-    settling_time: float
-    metrics: dict[str, float | None] = field(repr=False)
-    feedback: dict[str, float | None] | None = field(repr=False)
-    limits_used: dict[str, dict[str, float]] = field(repr=False)
-    unmet: list[str]
-    interrupted: bool
-    warnings: list[str]
-    _runs: dict[str, Outcome] = field(repr=False)
-
-    def plot(self) -> go.Figure:
-        """A plotly figure of the plan as flown, beside the scenario's own law.
-
-        >>> import adcs_ros
-        >>> found = adcs_ros.plan(adcs_ros.load("kr1_rw_roll", {"step": 0.1}), intervals=10, starts=1)
-        >>> found.plot().data[0].type
-        'scatter'
-        """
-        from adcs_ros.design.plans.plots import figure
-
-        return figure(self._runs, list(self.commands), self.duration)
 
 
 def plan(
@@ -201,6 +144,7 @@ def _plan(scenario: Scenario, request: Request, stopped: Stopped, progress: Call
         interrupted=stopped(),
         warnings=[*warnings, *(text for text in judged.warnings if text not in scenario.warnings)],
         _runs=runs,
+        _minimised=request.minimise,
     )
 
 

@@ -15,7 +15,7 @@ from adcs_ros.design.results.common import (
     measure_text,
     write_choice,
 )
-from adcs_ros.report.display import metric_text
+from adcs_ros.report.display import Marked, metric_text
 from adcs_ros.results.folder import SUMMARY
 from adcs_ros.results.formats import write_rows, write_summary
 
@@ -34,7 +34,7 @@ def tables(design: Design) -> list[Table]:
             case_text(flight.lost),
             *(measure_text(name, value) for name, value in flight.after.measures.items()),
             metric_text("settling_time", flight.after.settling_time),
-            flight.flaw or ("saturates" if flight.after.saturated else ""),
+            Marked(flight.flaw, "error") or ("saturates" if flight.after.saturated else ""),
         ]
         for flight in design.flights
     ]
@@ -56,7 +56,8 @@ def write(folder: Path, design: Design, report: bool) -> None:
         runs.append([*head, "closed_loop", *flight.after.measures.values(), flight.after.settling_time])
     write_rows(folder / "runs.csv", ["manoeuvre", "lost", "array", *MEASURES, "settling_time"], runs)
     write_choice(folder, design.scenarios[0])
-    warnings = [*design.flights[0].manoeuvre.scenario.warnings, *design.warnings, *design.doubts]
+    of_scenarios = dict.fromkeys(text for flight in design.flights for text in flight.manoeuvre.scenario.warnings)
+    warnings = [*of_scenarios, *design.warnings]
     if report:
         from adcs_ros.design.results.array_page import array_page
 
@@ -72,6 +73,6 @@ def write(folder: Path, design: Design, report: bool) -> None:
         "predicted": design.predicted,
         "closed_loop": design.after,
         "confirmed": design.confirmed,
-        "warnings": warnings,
+        "warnings": [*warnings, *design.doubts],
     }
     write_summary(folder / SUMMARY, summary)

@@ -11,17 +11,20 @@ import plotly.graph_objects as go
 from adcs_ros.design.array import Design, Flight
 from adcs_ros.design.objective import MEASURES
 from adcs_ros.design.parts import model_text
-from adcs_ros.design.results.common import Table, case_text, measure_text, tilt_text
-from adcs_ros.design.results.pages import add_table, in_space, start_page
+from adcs_ros.design.results.common import Table, add_table, case_text, measure_text, start_page, tilt_text
+from adcs_ros.design.results.space import in_space
+from adcs_ros.report.display import sentence
 from adcs_ros.report.figures import COLOURS, Panel, Series, plain, time_figure
+from adcs_ros.report.marks import limit_lines
 from adcs_ros.report.page import Page
+from adcs_ros.report.verdict import Verdict, ideal_of
 
 
 def array_page(design: Design, warnings: Sequence[str], tables: Sequence[Table]) -> Page:
     names = ", ".join(scenario.name for scenario in design.scenarios)
     failing = ", with any one wheel lost" if any(flight.lost for flight in design.flights) else ""
-    page = start_page(f"Array: {names}", f"Spin axes for the least {design.objective.label}{failing}.", warnings)
-    tiles = [("closed loop", "confirmed" if design.confirmed else "not confirmed", "against the prediction")]
+    subtitle = f"Spin axes for the least {design.objective.label}{failing}."
+    page, tiles = start_page(f"Array: {names}", subtitle, _verdict(design, warnings)), []
     if design.tilt is not None:
         tiles.append(("best tilt", tilt_text(design.tilt), "above the x-y plane"))
     for name, measure in MEASURES.items():
@@ -39,10 +42,25 @@ def array_page(design: Design, warnings: Sequence[str], tables: Sequence[Table])
     return page
 
 
+def _verdict(design: Design, warnings: Sequence[str]) -> Verdict:
+    chosen = "the chosen array" if design.tilt is None else f"the best tilt, {tilt_text(design.tilt)},"
+    headline = f"{chosen} is {'confirmed' if design.confirmed else 'NOT confirmed'} in closed loop"
+    changes = [
+        f"The {MEASURES[name].label} goes from {measure_text(name, design.before[name])} to "
+        f"{measure_text(name, design.after[name])}."
+        for name in design.objective.weights
+    ]
+    ideal = ideal_of([flight.after for flight in design.flights])
+    if any(flight.lost for flight in design.flights):
+        ideal += " Steering knew from the start which wheel was lost."
+    details = [*map(sentence, design.doubts), *changes]
+    return Verdict(headline, "good" if design.confirmed else "error", details, ideal, warnings)
+
+
 def _axes(design: Design) -> go.Figure:
     figure = go.Figure()
     for k, ((name, new), old) in enumerate(zip(design.axes.items(), design.flights[0].manoeuvre.axes.T, strict=True)):
-        for axis, label, line in ((new, name, {"width": 9}), (old, f"{name}, given", {"width": 3, "dash": "dash"})):
+        for axis, label, line in ((new, name, {"width": 9}), (old, f"{name}, given", {"width": 4, "dash": "dash"})):
             x, y, z = np.outer(axis, [0, 1])
             colour = COLOURS[k % len(COLOURS)]
             figure.add_scatter3d(x=x, y=y, z=z, name=plain(label), mode="lines", line=line | {"color": colour})
@@ -60,6 +78,7 @@ def _loads(design: Design, flight: Flight) -> go.Figure:
     power = [
         Series("chosen", run.times, chosen.power().full().ravel()),
         Series("given", run.times, given.power().full().ravel(), dash=True),
+        *limit_lines("power", run.scenario.settings),
     ]
     return time_figure(
         [

@@ -5,11 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from adcs_ros.design.objective import MEASURES
 from adcs_ros.design.parts import model_text
+from adcs_ros.report.verdict import Verdict
 from adcs_ros.scenario import Scenario
+
+if TYPE_CHECKING:
+    from adcs_ros.report.page import Page
 
 REPORT = "report.html"
 CHOICE_FILES = ("model.yaml", "scenario.yaml")
@@ -19,6 +23,22 @@ class Table(NamedTuple):
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
+
+
+def start_page(title: str, subtitle: str, verdict: Verdict, tables: Iterable[Table] = ()) -> Page:
+    """The top of a study's page, which is also how its result shows itself in a notebook."""
+    from adcs_ros.report.page import Page
+
+    page = Page(title, subtitle)
+    page.verdict(verdict)
+    for table in tables:
+        add_table(page, table)
+    return page
+
+
+def add_table(page: Page, table: Table) -> None:
+    page.heading(table.title)
+    page.table(table.header, table.rows)
 
 
 def shown_measure(name: str) -> tuple[str, float]:

@@ -9,21 +9,23 @@ import numpy as np
 import plotly.graph_objects as go
 
 from adcs_ros.design.envelope import QUANTITIES, Capacity, Envelope
-from adcs_ros.design.results.common import Table, case_text
-from adcs_ros.design.results.pages import add_table, in_space, start_page
+from adcs_ros.design.results.common import Table, add_table, case_text, direction_text, start_page
+from adcs_ros.design.results.space import in_space
 from adcs_ros.design.singular import KINDS, SingularSurfaces
 from adcs_ros.report.display import display_unit, quantity
 from adcs_ros.report.figures import COLOURS, plain
 from adcs_ros.report.page import Page
+from adcs_ros.report.verdict import Kind, Verdict, listed
 from adcs_ros.scenario import Scenario
 
+_NOTHING = 1e-6  # a capacity below this share of the healthy array's greatest is none
 _LIGHT = np.array([0.68, -0.2, 0.7])
 _KIND_COLOURS = ("#b6bcc6", COLOURS[0], COLOURS[2])
 
 
 def envelope_page(scenario: Scenario, capacity: Capacity, tables: Sequence[Table]) -> Page:
     subtitle = "What the actuators can give in each direction, in body axes, healthy and with each unit lost."
-    page = start_page(f"Envelopes: {scenario.name}", subtitle, [*scenario.warnings, *capacity.warnings])
+    page = start_page(f"Envelopes: {scenario.name}", subtitle, _verdict(scenario, capacity))
     healthy, *failures = capacity.cases
     tiles = []
     for name in healthy.envelopes:
@@ -48,6 +50,30 @@ def envelope_page(scenario: Scenario, capacity: Capacity, tables: Sequence[Table
         page.figure(_chooser(views, [], QUANTITIES["momentum"], np.abs(healthy.singular.momentum).max()))
     page.code("Scenario", scenario.to_yaml())
     return page
+
+
+def _verdict(scenario: Scenario, capacity: Capacity) -> Verdict:
+    healthy = capacity.cases[0]
+    details, short = [], set()
+    for name, whole in healthy.envelopes.items():
+        least = _NOTHING * np.abs(whole.vertices).max()
+        lacking = [case.lost for case in capacity.cases if case.envelopes[name].worst <= least]
+        short.update(lacking)
+        if "" in lacking:
+            details.append(f"There is no {name} along {direction_text(whole.worst_direction)}.")
+        elif lacking:
+            details.append(f"Without {listed(lacking, 'or')} there is a direction with no {name}.")
+    gives = f"{' and '.join(healthy.envelopes)} in every direction"
+    kind: Kind
+    if "" in short:
+        headline, kind = f"the array does NOT give {gives}", "error"
+    elif short:
+        headline, kind = f"the array gives {gives}, but not after every single loss", "warning"
+    else:
+        headline, kind = f"the array gives {gives}, also with any one unit lost", "good"
+    details.append("Whether it gives enough is not judged here; `adcs faults` flies each loss.")
+    ideal = "Ideal: the nominal model under the best steering. Torque is at the initial angles and speeds."
+    return Verdict(headline, kind, details, ideal, [*scenario.warnings, *capacity.warnings])
 
 
 def _xyz(points: np.ndarray) -> dict[str, np.ndarray]:

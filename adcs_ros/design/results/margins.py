@@ -5,19 +5,90 @@ from __future__ import annotations
 import dataclasses
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from adcs_ros.design.margins.crossings import AxisMargins
-from adcs_ros.design.margins.study import Margins
-from adcs_ros.design.results.common import REPORT, Table
+from adcs_ros.design.results.common import REPORT, Table, start_page
+from adcs_ros.design.vibration import Vibration
+from adcs_ros.report.frames import data_frame
+from adcs_ros.report.verdict import Verdict, ideal_of
 from adcs_ros.results.folder import SUMMARY
 from adcs_ros.results.formats import write_rows, write_summary
 from adcs_ros.scenario import Scenario
 
+if TYPE_CHECKING:
+    import pandas
+    import plotly.graph_objects as go
+
+    from adcs_ros.report.page import Page
+
 FILES = (SUMMARY, REPORT, "response.csv", "scenario.yaml")
-_FIGURES = [field.name for field in dataclasses.fields(AxisMargins) if field.compare]
+_FIGURES = [each.name for each in dataclasses.fields(AxisMargins) if each.compare]
+
+
+@dataclass(frozen=True)
+class Margins:
+    """What `margins` finds, in SI.
+
+    Attributes:
+        stable: Whether the attitude comes back after a kick about each axis, with all three loops closed.
+        axes: The margins of `x`, `y` and `z`.
+        plant_vibrations: The oscillations of the craft left alone, such as its flexible modes and nutation.
+        loop_vibrations: Those of the closed loop, which a shaper should be tuned to.
+        mode: The mode that was studied; None if the scenario has no modes.
+        time: In s: when the target and the sky were taken.
+        warnings: What the linear loop leaves out, and what else is in doubt.
+        ideal, ideal_joints: The readings that the laws take from the truth, as on a `Result`.
+
+    Example:
+        >>> from adcs_ros import margins
+        >>> found = margins("kr1_rw_roll")
+        >>> list(found.axes), found.axes["x"].phase_margin > math.radians(45)
+        (['x', 'y', 'z'], True)
+    """
+
+    stable: bool
+    axes: dict[str, AxisMargins]
+    plant_vibrations: list[Vibration]
+    loop_vibrations: list[Vibration]
+    mode: str | None
+    time: float
+    warnings: list[str]
+    ideal: list[str] = field(default_factory=list)
+    ideal_joints: list[str] = field(default_factory=list)
+    _name: str = field(default="", repr=False, compare=False)  # of the scenario
+    _scenario_warnings: list[str] = field(default_factory=list, repr=False, compare=False)
+
+    def plot(self, kind: str = "bode") -> go.Figure:
+        """A plotly figure of the three loops, in dB and degrees.
+
+        Args:
+            kind: `bode` or `nichols`.
+
+        Example:
+            >>> import adcs_ros
+            >>> adcs_ros.margins("kr1_rw_roll").plot("nichols").data[0].type
+            'scatter'
+        """
+        from adcs_ros.design.margins.plots import figure
+
+        return figure(kind, self.axes, self.plant_vibrations)
+
+    def to_pandas(self) -> pandas.DataFrame:
+        """Each axis's loop gain and its phase in rad, indexed by the `frequency` in rad/s. It needs pandas.
+
+        >>> import adcs_ros
+        >>> list(adcs_ros.margins("kr1_rw_roll").to_pandas().columns[:2])
+        ['x.gain', 'x.phase']
+        """
+        return data_frame(*_response(self), "frequency")
+
+    def _repr_html_(self) -> str:
+        return _top(self).fragment()
 
 
 def verdict(found: Margins) -> str:
@@ -48,14 +119,10 @@ def tables(found: Margins) -> list[Table]:
 
 
 def write(folder: Path, scenario: Scenario, found: Margins, report: bool) -> None:
-    columns = {"frequency": found.axes["x"].frequencies}
-    for name, axis in found.axes.items():
-        columns |= {f"{name}.gain": np.abs(axis.response), f"{name}.phase": np.angle(axis.response)}
-    write_rows(folder / "response.csv", list(columns), np.column_stack(list(columns.values())).tolist())
+    write_rows(folder / "response.csv", *_response(found))
     (folder / "scenario.yaml").write_text(scenario.to_yaml(), encoding="utf-8")
-    warnings = [*scenario.warnings, *found.warnings]
     if report:
-        _write_page(folder / REPORT, scenario, found, warnings)
+        _write_page(folder / REPORT, scenario, found)
     summary = {
         "scenario": scenario.name,
         "mode": found.mode,
@@ -64,25 +131,32 @@ def write(folder: Path, scenario: Scenario, found: Margins, report: bool) -> Non
         "axes": {name: {key: getattr(axis, key) for key in _FIGURES} for name, axis in found.axes.items()},
         "plant_vibrations": [each._asdict() for each in found.plant_vibrations],
         "loop_vibrations": [each._asdict() for each in found.loop_vibrations],
-        "warnings": warnings,
+        "ideal": found.ideal,
+        "ideal_joints": found.ideal_joints,
+        "warnings": [*scenario.warnings, *found.warnings],
     }
     write_summary(folder / SUMMARY, summary)
 
 
-def _write_page(path: Path, scenario: Scenario, found: Margins, warnings: list[str]) -> None:
-    from adcs_ros.design.results.pages import add_table
-    from adcs_ros.report.page import Page
+def _response(found: Margins) -> tuple[list[str], list[list[float]]]:
+    columns = {"frequency": found.axes["x"].frequencies}
+    for name, axis in found.axes.items():
+        columns |= {f"{name}.gain": np.abs(axis.response), f"{name}.phase": np.angle(axis.response)}
+    return list(columns), np.column_stack(list(columns.values())).tolist()
 
+
+def _top(found: Margins) -> Page:
     subtitle = (
         "Each axis's sampled loop, broken at the torque command with the other two closed, at rest on the target."
     )
-    page = Page(f"Margins: {scenario.name}", subtitle)
-    said = verdict(found)
-    page.verdict(f"{said[0].upper()}{said[1:]}.", _least(found), "good" if found.stable else "error")
-    for text in warnings:
-        page.notice(text)
-    for table in tables(found):
-        add_table(page, table)
+    ideal = f"{ideal_of([found])} The loop is linear: nothing saturates."
+    warnings = [*found._scenario_warnings, *found.warnings]
+    said = Verdict(verdict(found), "good" if found.stable else "error", list(_least(found)), ideal, warnings)
+    return start_page(f"Margins: {found._name}", subtitle, said, tables(found))
+
+
+def _write_page(path: Path, scenario: Scenario, found: Margins) -> None:
+    page = _top(found)
     page.figure(found.plot("bode"))
     page.figure(found.plot("nichols"))
     page.code("Scenario", scenario.to_yaml())

@@ -11,7 +11,7 @@ from adcs_ros.design.parts import rebuilt
 from adcs_ros.design.results.common import CHOICE_FILES, REPORT, Table, measure_text, tilt_text, write_choice
 from adcs_ros.design.tilt import Surface, Sweep
 from adcs_ros.design.trial import Trial
-from adcs_ros.report.display import metric_text
+from adcs_ros.report.display import Marked, metric_text
 from adcs_ros.results.folder import SUMMARY
 from adcs_ros.results.formats import write_rows, write_summary
 from adcs_ros.scenario import Scenario
@@ -23,9 +23,10 @@ _SHOWN = 15  # tilts in the table; the CSV has them all
 def tables(sweep: Sweep, surface: Surface | None) -> list[Table]:
     labels = [measure.label for measure in MEASURES.values()]
     picked = np.unique(np.linspace(0, len(sweep.tilts) - 1, _SHOWN).round().astype(int))
-    runs = [(sweep.tilts[k], sweep.trials[k], sweep.flaws[k]) for k in picked]
+    notes = [Marked(flaw, "error" if flaw else "") for flaw in sweep.flaws]
+    runs = [(sweep.tilts[k], sweep.trials[k], notes[k]) for k in picked]
     if sweep.best:
-        runs.append((sweep.tilt, sweep.best, "best"))
+        runs.append((sweep.tilt, sweep.best, Marked("best", "good")))
     rows = [
         [tilt_text(tilt), *_cells(trial), metric_text("settling_time", trial.settling_time), note]
         for tilt, trial, note in sorted(runs, key=lambda run: run[0])

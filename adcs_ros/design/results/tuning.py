@@ -4,22 +4,88 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from adcs_ros.campaigns.montecarlo.statistics import CONFIDENCE, pass_interval
-from adcs_ros.design.results.common import REPORT, Table
+from adcs_ros.design.results.common import REPORT, Table, start_page
 from adcs_ros.design.tuning.judging import Standing, margin_text
 from adcs_ros.design.tuning.search import EVOLUTION, GRADIENT, SURVEY
-from adcs_ros.design.tuning.study import Tuning
-from adcs_ros.report.display import display_unit, limit_text, metric_text, words
-from adcs_ros.report.verdict import ideal_text
+from adcs_ros.design.tuning.trials import Trials
+from adcs_ros.report.display import Marked, display_unit, limit_text, metric_text, words
+from adcs_ros.report.frames import data_frame
+from adcs_ros.report.verdict import Verdict, ideal_of
 from adcs_ros.results.folder import SUMMARY
 from adcs_ros.results.formats import write_rows, write_summary
+from adcs_ros.scenario import Scenario
 from adcs_ros.scenario.measures import METRICS
+
+if TYPE_CHECKING:
+    import pandas
+
+    from adcs_ros.report.page import Page
 
 FILES = (SUMMARY, REPORT, "trials.csv", "scenario.yaml", "rejected.yaml")
 _METHODS = {SURVEY: "a survey", GRADIENT: "Ipopt with exact gradients", EVOLUTION: "differential evolution"}
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """What `tune` finds, in SI.
+
+    Attributes:
+        good: Whether `scenario` meets every requirement and margin, in every case that was flown.
+        improved: Whether it is good, and the start was worse or was not good.
+        scenario: The scenario with the values found.
+        values: Those values by name; an element of a list is `KEY.x`, or `KEY.1` and so on.
+        metric: The name of what was minimised.
+        before: How the start stands: the metric's `value`, all `metrics`, the `margins` that are held, the `problems`
+            that keep it from being good, and with dispersions the `samples` named `tuning` and `fresh`.
+        after: The same of `scenario`.
+        methods: Those that ran, among `survey`, `ipopt` and `differential_evolution`.
+        why: The reason for them.
+        converged: Whether the last came to its own end, and not to that of the trials.
+        interrupted: Whether Ctrl-C ended the search.
+        warnings: Of the result's run, and of the search.
+        trials: All that were tried, for the report. Its form may change.
+
+    Example:
+        >>> from adcs_ros import tune
+        >>> nudge = {"model": "kr1_rw", "duration": 10, "step": 0.5, "target": {"attitude": {"roll": "1 deg"}}}
+        >>> nudge["controller"] = {"type": "quaternion_pd", "kp": 0.02, "kd": 0.5}
+        >>> found = tune(nudge, ["controller.kp"], "rmse", trials=20, method="search")
+        >>> found.improved, found.metric, found.values["controller.kp"] > 0.02
+        (True, 'rmse', True)
+    """
+
+    good: bool
+    improved: bool
+    scenario: Scenario
+    values: dict[str, float]
+    metric: str
+    before: Standing
+    after: Standing
+    methods: list[str]
+    why: str
+    converged: bool
+    interrupted: bool
+    warnings: list[str]
+    trials: Trials = field(repr=False)
+
+    def to_pandas(self) -> pandas.DataFrame:
+        """What trials.csv holds, in SI: each trial's values, its metric, and whether it is `feasible`. It needs pandas.
+
+        >>> from adcs_ros import tune
+        >>> nudge = {"model": "kr1_rw", "duration": 10, "step": 0.5, "target": {"attitude": {"roll": "1 deg"}}}
+        >>> nudge["controller"] = {"type": "quaternion_pd", "kp": 0.02, "kd": 0.5}
+        >>> list(tune(nudge, ["controller.kp"], "rmse", trials=5, method="search").to_pandas())
+        ['controller.kp', 'rmse', 'feasible']
+        """
+        return data_frame(*_trial_rows(self))
+
+    def _repr_html_(self) -> str:
+        return _top(self).fragment()
 
 
 def verdict(found: Tuning) -> str:
@@ -34,6 +100,10 @@ def verdict(found: Tuning) -> str:
 
 def details(found: Tuning) -> list[str]:
     """The lines that go under the verdict."""
+    return [*_findings(found), ideal_of([found.after.outcome])]
+
+
+def _findings(found: Tuning) -> list[str]:
     after, outcome = found.after, found.after.outcome
     lines = [f"At the nearest, {text}." for text in after.problems]
     if found.good and found.before.problems:
@@ -49,25 +119,29 @@ def details(found: Tuning) -> list[str]:
     lines.append(f"Method: {methods}, in {len(found.trials.scores)} trials; {found.why}.")
     if found.interrupted:
         lines.append("The search was stopped, and this is its best so far.")
-    return [*lines, ideal_text(outcome.ideal, outcome.ideal_joints)]
+    return lines
 
 
 def tables(found: Tuning) -> list[Table]:
     both, goal = (found.before, found.after), found.trials.goal
     values = []
-    for each in found.trials.space.variables:
-        start, end, low, high = (
-            _number(value, each.reader.unit) for value in (each.start, found.values[each.name], each.low, each.high)
-        )
-        values.append([each.name, start, end, "" if each.bare else f"{low} to {high}"])
+    for each, tried in zip(found.trials.space.variables, zip(*found.trials.scores, strict=True), strict=True):
+        # A key that was given no range may have moved on from its first.
+        ends = (min(each.low, *tried), max(each.high, *tried)) if each.bare else (each.low, each.high)
+        start, end, low, high = (_number(it, each.reader.unit) for it in (each.start, found.values[each.name], *ends))
+        values.append([each.name, start, end, f"{low.partition(' ')[0]} to {high}"])
     rows = []
-    for name in dict.fromkeys([found.metric, *goal.limits, *(name for name in METRICS if name in found.after.metrics)]):
+    for name in dict.fromkeys([found.metric, *goal.limits]):
         figures = (each.value if name == found.metric else each.metrics.get(name) for each in both)
-        limit = limit_text(name, goal.limits[name]) if name in goal.limits else ""
-        rows.append([words(name), *(metric_text(name, value) for value in figures), limit])
+        kinds = ("error" if name in each.outcome.unmet else "" for each in both)
+        cells = (Marked(metric_text(name, value), kind) for value, kind in zip(figures, kinds, strict=True))
+        rows.append([words(name), *cells, limit_text(name, goal.limits[name]) if name in goal.limits else ""])
     for name, least in found.trials.stability.least.items():
         margins = (margin_text(name, each.margins[name]) for each in both)
         rows.append([words(name), *margins, f"at least {margin_text(name, least)}"])
+    for name in METRICS:
+        if name in found.after.metrics and name not in (found.metric, *goal.limits):
+            rows.append([words(name), *(metric_text(name, each.metrics.get(name)) for each in both), ""])
     result = [
         Table("Values", ["key", "before", "after", "range"], values),
         Table("The run as it is written", ["metric", "before", "after", "requirement"], rows),
@@ -78,12 +152,7 @@ def tables(found: Tuning) -> list[Table]:
 def write(folder: Path, found: Tuning, report: bool) -> None:
     """Only good values are saved as scenario.yaml."""
     (folder / ("scenario.yaml" if found.good else "rejected.yaml")).write_text(found.scenario.to_yaml(), "utf-8")
-    scores = found.trials.scores
-    rows = (
-        [*values, None if math.isnan(score.value) else score.value, int(not score.miss)]
-        for values, score in scores.items()
-    )
-    write_rows(folder / "trials.csv", [*found.values, found.metric, "feasible"], rows)
+    write_rows(folder / "trials.csv", *_trial_rows(found))
     if report:
         _write_page(folder / REPORT, found)
     told = ("good", "improved", "metric", "values", "methods", "why", "converged", "interrupted", "warnings")
@@ -91,7 +160,7 @@ def write(folder: Path, found: Tuning, report: bool) -> None:
         "scenario": found.scenario.name,
         **{key: getattr(found, key) for key in told},
         "start": {each.name: each.start for each in found.trials.space.variables},
-        "trials": len(scores),
+        "trials": len(found.trials.scores),
         "least_margins": found.trials.stability.least,
         "before": _summary(found.before),
         "after": _summary(found.after),
@@ -99,21 +168,28 @@ def write(folder: Path, found: Tuning, report: bool) -> None:
     write_summary(folder / SUMMARY, summary)
 
 
-def _write_page(path: Path, found: Tuning) -> None:
-    from adcs_ros.design.results.pages import add_table
-    from adcs_ros.design.tuning.plots import before_and_after, history
-    from adcs_ros.report.page import Page
+def _trial_rows(found: Tuning) -> tuple[list[str], list[list[float | None]]]:
+    rows = [
+        [*values, None if math.isnan(score.value) else score.value, int(not score.miss)]
+        for values, score in found.trials.scores.items()
+    ]
+    return [*found.values, found.metric, "feasible"], rows
 
-    page = Page(f"Tuning: {found.scenario.name}", f"For the best {words(found.metric)}.")
-    page.verdict(verdict(found), details(found), "good" if found.good else "error")
-    for text in found.warnings:
-        page.notice(text)
-    for table in tables(found):
-        add_table(page, table)
+
+def _top(found: Tuning) -> Page:
+    ideal = ideal_of([found.after.outcome])
+    said = Verdict(verdict(found), "good" if found.good else "error", _findings(found), ideal, found.warnings)
+    return start_page(f"Tuning: {found.scenario.name}", f"For the best {words(found.metric)}.", said, tables(found))
+
+
+def _write_page(path: Path, found: Tuning) -> None:
+    from adcs_ros.design.tuning.plots import before_and_after, history
+
+    page = _top(found)
     page.heading("Before and after")
-    page.figure(before_and_after(found))
+    page.figure(before_and_after(found.before.outcome, found.after.outcome))
     page.heading("The search")
-    page.figure(history(found))
+    page.figure(history(found.trials))
     page.code("Scenario" if found.good else "The rejected scenario", found.scenario.to_yaml())
     page.write(path)
 

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 from adcs_ros.campaigns.montecarlo.plan import MonteCarlo
+from adcs_ros.design.results.tuning import Tuning
 from adcs_ros.design.trial import Progress, silent
 from adcs_ros.design.tuning.goal import Goal
 from adcs_ros.design.tuning.judging import Standing, judge
@@ -21,49 +22,6 @@ from adcs_ros.stopping import Stopped, stop_requests
 
 CASES, MAX_CASES = 16, 1000
 TRIALS_EACH = 250  # for each number that is varied
-
-
-@dataclass(frozen=True)
-class Tuning:
-    """What `tune` finds, in SI.
-
-    Attributes:
-        good: Whether `scenario` meets every requirement and margin, in every case that was flown.
-        improved: Whether it is good, and the start was worse or was not good.
-        scenario: The scenario with the values found.
-        values: Those values by name; an element of a list is `KEY.x`, or `KEY.1` and so on.
-        metric: The name of what was minimised.
-        before: How the start stands: the metric's `value`, all `metrics`, the `margins` that are held, the `problems`
-            that keep it from being good, and with dispersions the `samples` named `tuning` and `fresh`.
-        after: The same of `scenario`.
-        methods: Those that ran, among `survey`, `ipopt` and `differential_evolution`.
-        why: The reason for them.
-        converged: Whether the last came to its own end, and not to that of the trials.
-        interrupted: Whether Ctrl-C ended the search.
-        warnings: Of the result's run, and of the search.
-        trials: All that were tried, for the report. Its form may change.
-
-    Example:
-        >>> nudge = {"model": "kr1_rw", "duration": 10, "step": 0.5, "target": {"attitude": {"roll": "1 deg"}}}
-        >>> nudge["controller"] = {"type": "quaternion_pd", "kp": 0.02, "kd": 0.5}
-        >>> found = tune(nudge, ["controller.kp"], "rmse", trials=20, method="search")
-        >>> found.improved, found.metric, found.values["controller.kp"] > 0.02
-        (True, 'rmse', True)
-    """
-
-    good: bool
-    improved: bool
-    scenario: Scenario
-    values: dict[str, float]
-    metric: str
-    before: Standing
-    after: Standing
-    methods: list[str]
-    why: str
-    converged: bool
-    interrupted: bool
-    warnings: list[str]
-    trials: Trials = field(repr=False)
 
 
 def tune(

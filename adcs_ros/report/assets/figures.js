@@ -1,4 +1,4 @@
-// Draws the page's figures. A time figure becomes one card for each panel, with a title and a legend that wrap
+// Draws the page's figures. Each is a card, and a time figure one for each panel, with a title and a legend that wrap
 // as text does, which plotly's own cannot. Cards over the same stretch of time zoom together.
 (async () => {
   "use strict";
@@ -27,18 +27,19 @@
     };
   }
 
-  function addKeys(row, plot, traces) {
+  function addKeys(row, plot, traces, colours) {
     const listed = traces.filter((trace) => trace.showlegend !== false && trace.name);
     for (const trace of listed) {
       const button = add(row, "button");
-      const swatch = add(button, "i");
-      swatch.style.color = trace.line?.color ?? trace.fillcolor ?? "";
+      const swatch = add(button, "i", trace.mode === "markers" ? "dot" : "");
+      if (trace.fill || trace.type === "bar") swatch.className = "area";
+      swatch.style.color = trace.fillcolor ?? trace.line?.color ?? trace.marker?.color ?? colours[traces.indexOf(trace) % colours.length];
       swatch.style.borderTopStyle = trace.line?.dash ? "dotted" : "solid";
       button.append(unescaped(trace.name));
       button.title = "Show or hide";
       const together = (other) => other === trace || (trace.legendgroup && other.legendgroup === trace.legendgroup);
       const indices = traces.flatMap((other, k) => (together(other) ? [k] : []));
-      toggle(button, true, (visible) => Plotly.restyle(plot, { visible }, indices));
+      toggle(button, trace.visible !== "legendonly", (visible) => Plotly.restyle(plot, { visible }, indices));
     }
   }
 
@@ -77,11 +78,15 @@
     };
   }
 
+  // The last of an odd number fills its row.
+  function addCard(box, k, count) {
+    return add(box, "section", k % 2 === 0 && k === count - 1 ? "card wide" : "card");
+  }
+
   function addPanel(box, { data, layout }, panel, k) {
     const axis = k ? `y${k + 1}` : "y";
     const traces = data.filter((trace) => (trace.yaxis ?? "y") === axis).map(({ yaxis, legend, ...rest }) => rest);
-    const alone = k % 2 === 0 && k === layout.meta.panels.length - 1; // the last of an odd number fills its row
-    const card = add(box, "section", alone ? "card wide" : "card");
+    const card = addCard(box, k, layout.meta.panels.length);
     const caption = add(card, "div", "caption");
     add(caption, "h3", "", panel.unit ? `${panel.title} (${panel.unit})` : panel.title);
     add(caption, "span", "", panel.note);
@@ -89,7 +94,7 @@
     const frame = add(card, "div", "frame");
     const plot = add(frame, "div");
     plot.style.height = `${HEIGHT}px`;
-    addKeys(keys, plot, traces);
+    addKeys(keys, plot, traces, layout.template.layout.colorway);
     if (panel.positive) {
       const linear = { type: "linear", autorangeoptions: layout[`yaxis${axis.slice(1)}`].autorangeoptions ?? null };
       const rescale = (on) => {
@@ -141,13 +146,21 @@
     Object.assign(line.style, { left: `${left}px`, top: `${y}px`, height: `${height}px` });
   }
 
-  function addWhole(box, { data, layout }) {
-    const plot = add(add(box, "section", "card wide"), "div");
-    if (plot.clientWidth < 600) {
-      if (layout.scene) layout.height = plot.clientWidth + 40; // a 3-D view is scaled to its height, and would be cut off
-      const listed = data.filter((trace) => trace.showlegend !== false && trace.name).length;
-      if (listed > 1) layout.height = (layout.height ?? 450) + 20 * Math.min(listed, 8); // room for the legend below
-      layout.legend = { ...layout.legend, orientation: "h", x: 0, y: 0, yref: "container", yanchor: "bottom" };
+  function addWhole(card, { data, layout }) {
+    if (layout.title?.text) add(add(card, "div", "caption"), "h3", "", unescaped(layout.title.text));
+    const keys = add(card, "div", "keys");
+    const plot = add(add(card, "div", "frame"), "div");
+    delete layout.title;
+    if (layout.updatemenus) {
+      layout.legend = { ...layout.legend, orientation: "h", x: 0, y: 0, yref: "container", yanchor: "bottom" }; // it follows the menu
+    } else {
+      if (layout.showlegend ?? data.length > 1) addKeys(keys, plot, data, layout.template.layout.colorway);
+      Object.assign(layout, { showlegend: false, margin: { ...layout.margin, t: 22 } });
+    }
+    if (!layout.scene && TOUCH) layout.dragmode = false;
+    if (layout.scene && plot.clientWidth < 600) {
+      layout.height = plot.clientWidth + 40; // a 3-D view is scaled to its height, and would be cut off
+      for (const axis of "xyz") layout.scene.camera.eye[axis] *= 1.4;
     }
     plot.style.height = `${layout.height ?? 450}px`;
     jobs.push(() => Plotly.newPlot(plot, data, layout, CONFIG));
@@ -158,11 +171,13 @@
     cards.forEach(placePlayhead);
   });
   for (const box of document.querySelectorAll(".figure")) {
-    const figure = JSON.parse(box.firstElementChild.textContent);
-    const panels = figure.layout.meta?.panels;
-    if (panels) addBands(box, figure.layout);
-    if (panels) panels.forEach((panel, k) => addPanel(box, figure, panel, k));
-    else addWhole(box, figure);
+    const figures = [...box.querySelectorAll(":scope > script")].map((script) => JSON.parse(script.textContent));
+    figures.forEach((figure, place) => {
+      const panels = figure.layout.meta?.panels;
+      if (panels) addBands(box, figure.layout);
+      if (panels) panels.forEach((panel, k) => addPanel(box, figure, panel, k));
+      else addWhole(addCard(box, place, figures.length), figure);
+    });
   }
   for (const job of jobs) {
     await job().catch(console.error);
