@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import casadi as ca
+
+Arctangent = Callable[[ca.SX, ca.SX], ca.SX]
 
 IDENTITY = (0.0, 0.0, 0.0, 1.0)
 LOCKED = 1e-8  # rad from 90 deg of pitch, within which rounding would decide between roll and yaw
@@ -76,9 +80,9 @@ def difference(q: ca.SX, target: ca.SX) -> ca.SX:
     return ca.sign(lead) * error
 
 
-def angle(q: ca.SX) -> ca.SX:
+def angle(q: ca.SX, atan2: Arctangent = ca.atan2) -> ca.SX:
     """The size of a rotation, 0 to pi."""
-    return 2 * ca.atan2(ca.norm_2(q[:3]), ca.fabs(q[3]))
+    return 2 * atan2(ca.norm_2(q[:3]), ca.fabs(q[3]))
 
 
 def from_rotation_vector(v: ca.SX) -> ca.SX:
@@ -102,7 +106,7 @@ def from_axes(x: ca.SX, y: ca.SX, z: ca.SX) -> ca.SX:
     return normalised(best)
 
 
-def euler_angles(q: ca.SX) -> ca.SX:
+def euler_angles(q: ca.SX, atan2: Arctangent = ca.atan2) -> ca.SX:
     """Roll, pitch and yaw in the Z-Y-X order. At 90 deg of pitch they are one turn, which is given as yaw."""
     x, y, z, w = ca.vertsplit(q)
     sin_roll, cos_roll = 2 * (w * x + y * z), 1 - 2 * (x * x + y * y)  # each times the cosine of the pitch
@@ -110,8 +114,5 @@ def euler_angles(q: ca.SX) -> ca.SX:
     locked = level < LOCKED
     sin_yaw = ca.if_else(locked, 2 * (w * z - x * y), 2 * (w * z + x * y))
     cos_yaw = ca.if_else(locked, 1 - 2 * (x * x + z * z), 1 - 2 * (y * y + z * z))
-    return ca.vertcat(
-        ca.if_else(locked, 0, ca.atan2(sin_roll, cos_roll)),
-        ca.atan2(2 * (w * y - z * x), level),
-        ca.atan2(sin_yaw, cos_yaw),
-    )
+    angles = atan2(ca.vertcat(sin_roll, 2 * (w * y - z * x), sin_yaw), ca.vertcat(cos_roll, level, cos_yaw))
+    return ca.vertcat(ca.if_else(locked, 0, angles[0]), angles[1:])

@@ -10,7 +10,7 @@ import casadi as ca
 from adcs_ros.components.bodies.mount import EXERTED, STORED
 from adcs_ros.laws.estimation.base import PassThrough
 from adcs_ros.laws.fault_estimation.base import NoFaultEstimator
-from adcs_ros.maths import rotation
+from adcs_ros.maths import rotation, series
 from adcs_ros.maths.symbolic import Expression
 from adcs_ros.program.plant import JOINT_FIELDS, Plant
 from adcs_ros.program.stages.selection import acting, chosen
@@ -55,7 +55,7 @@ def columns(bus: Bus, sections: Mapping[str, Any], plant: Plant) -> dict[str, ca
             add(f"{joint}.fault_estimate", signals["fault.effect"][k])
             add(f"{joint}.flagged", signals["fault.flag"][k])
     frame = chosen(acting(bus, sections, "target"), lambda law: law.frame_attitude(Tick(bus, "target")))
-    angles = rotation.euler_angles(rotation.multiply(rotation.conjugate(frame), attitude))
+    angles = rotation.euler_angles(rotation.multiply(rotation.conjugate(frame), attitude), series.atan2)
     found.update(zip(("roll", "pitch", "yaw"), ca.vertsplit(angles), strict=True))
     if sections["modes"]:
         add("mode", signals["mode"])

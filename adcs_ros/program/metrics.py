@@ -8,7 +8,7 @@ from typing import Any
 import casadi as ca
 
 from adcs_ros.laws.estimation.base import PassThrough
-from adcs_ros.maths import rotation
+from adcs_ros.maths import rotation, series
 from adcs_ros.program.measuring.between import Between
 from adcs_ros.program.measuring.demands import Demands, actual
 from adcs_ros.program.measuring.response import Response
@@ -28,7 +28,7 @@ class Metrics:
     def __init__(self, bus: Bus, sections: Mapping[str, Any], plant: Plant) -> None:
         signal, band = bus.signal, sections["metrics"].settling_band
         offset = rotation.multiply(rotation.conjugate(signal("target.attitude", 4)), signal("true.attitude", 4))
-        error, now, tick = rotation.angle(offset), actual(plant), Tick(bus, "metrics")
+        error, now, tick = rotation.angle(offset, series.atan2), actual(plant), Tick(bus, "metrics")
         whole = Response(tick, error, band, tick.reached(sections["steady_from"]))
         demands = Demands(tick, bus, plant, now)
         results = {f"metric.{name}": value for name, value in (whole.results | demands.results).items()}

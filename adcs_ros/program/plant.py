@@ -8,12 +8,13 @@ from typing import Any
 
 import casadi as ca
 
-from adcs_ros.acausal import Model, reduce
+from adcs_ros.acausal import Model, Ode, reduce
 from adcs_ros.components.bodies.body import find_body
 from adcs_ros.components.bodies.housings import check_housings
 from adcs_ros.components.craft import Craft
 from adcs_ros.components.readout import JOINT_FIELDS, published
 from adcs_ros.errors import InputError
+from adcs_ros.maths.series import with_series
 from adcs_ros.maths.symbolic import Expression
 from adcs_ros.program import integrators
 from adcs_ros.program.edges import Edges
@@ -31,7 +32,7 @@ class Plant:
     def __init__(self, bus: Bus, model: Model, positive: list[ca.SX], craft: Craft, inputs: Inputs) -> None:
         self._bus, self._inputs, self.craft = bus, inputs, craft
         self.body = find_body(model.components)
-        self.ode = ode = reduce(model, positive)
+        self.ode = ode = _with_series(reduce(model, positive))
         check_housings(model)
         published(ode, craft.owners, craft.names)
         self._keys = {
@@ -107,3 +108,9 @@ class Plant:
             now = bus.world(name, symbol.numel(), ode.readers[name])
             new.append(now + bus.signal(f"slope.{name}", symbol.numel()) * elapsed)
         return list(ca.substitute(expressions, old, new))
+
+
+def _with_series(ode: Ode) -> Ode:
+    rate, *rest = with_series([ode.rate, *ode.outputs.values(), *ode.totals.values()])
+    outputs, totals = zip(ode.outputs, rest, strict=False), zip(ode.totals, rest[len(ode.outputs) :], strict=True)
+    return replace(ode, rate=rate, outputs=dict(outputs), totals=dict(totals))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import casadi as ca
 
 from adcs_ros.components.actuators.base import Joint
@@ -38,7 +40,7 @@ def residual(tick: Tick, craft: Craft, readings: Readings, index: int) -> ca.SX:
         healthy = ca.vertcat(*(healthy - mechanics.drag(joint.name, speed) for _, speed in ends))
     elif joint.lag is None:
         turned = position - earlier[0]
-        seen = ca.atan2(ca.sin(turned), ca.cos(turned)) / tick.dt  # an encoder may wrap
+        seen = (turned - math.tau * ca.floor(turned * (1 / math.tau) + 0.5)) / tick.dt  # an encoder may wrap
     else:
         column = craft.jacobian(readings.position, readings.velocity)[:, index]
         assisting = ca.dot(column, readings.rate) if joint.turns else 0

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import casadi as ca
 
-from adcs_ros.maths import rotation
+from adcs_ros.maths import rotation, series
 from adcs_ros.maths.symbolic import Expression
 from adcs_ros.program.integrators import Substep
 from adcs_ros.program.measuring import trail
@@ -109,7 +109,8 @@ class Between:
         turn = (signal("target.rate", 3) + signal("target.acceleration", 3) * (elapsed / 2)) * elapsed
         target = rotation.multiply(signal("target.attitude", 4), rotation.from_rotation_vector(turn))
         offset = rotation.multiply(rotation.conjugate(target), plant.outputs[plant.body, "attitude"])
-        changes = [change for response in self._responses for change in response.between(rotation.angle(offset))]
+        error = rotation.angle(offset, series.atan2)
+        changes = [change for response in self._responses for change in response.between(error)]
         changes += self._demands.between(plant)
         if self._indices:
             changes += trail.extended(self._bus, self._indices.boresight, offset, size)
