@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from adcs_ros.program import world
 from adcs_ros.program.feed import noises
 from adcs_ros.program.program import Program
@@ -29,14 +31,25 @@ static inline void draw(real *bus, int place, int size, Normal normal, void **ge
 """
 
 # A lane with no pieces of its own has those of the first. A slope whose place is negative is not wanted.
+# Four parts of a quantity are worked out at once. What is read past its end lies in the next piece, and is not used.
 _FOLLOW = """
-static inline double value(const double *piece, int size, int k, double time) {
-  double since = time - piece[0], result = piece[1 + DEGREE * size + k];
-  for (int power = DEGREE - 1; power >= 0; power--) result = result * since + piece[1 + power * size + k];
-  return result;
+typedef double four __attribute__((vector_size(32), aligned(8)));
+
+static INLINED void value(const double *piece, int size, int k, double time, four *result) {
+  double since = time - piece[0];
+  four sum = *(const four *)(piece + 1 + DEGREE * size + k);
+  for (int power = DEGREE - 1; power >= 0; power--) sum = sum * since + *(const four *)(piece + 1 + power * size + k);
+  *result = sum;
 }
 
-static void follow(real *bus, int place, int size, int slope, void **pieces, const double *now, const double *next) {
+static INLINED void put(real *bus, int place, int count, int lane, const four *values) {
+  for (int k = 0; k < 4; k++) {
+    if (k >= count) break;
+    if (lane) AT(place + k, lane) = (*values)[k]; else bus[place + k] = ALL((*values)[k]);
+  }
+}
+
+static INLINED void follow(real *bus, int place, int size, int slope, void **pieces, double *now, double *next) {
   const int length = 1 + (DEGREE + 1) * size;
   for (int lane = 0; lane < LANES; lane++) {
     double *piece = pieces[lane], *later;
@@ -44,19 +57,21 @@ static void follow(real *bus, int place, int size, int slope, void **pieces, con
     while (piece[length] <= now[lane]) piece += length;
     pieces[lane] = later = piece;
     while (later[length] <= next[lane]) later += length;
-    for (int k = 0; k < size; k++) {
-      double here = value(piece, size, k, now[lane]);
-      if (lane) AT(place + k, lane) = here; else bus[place + k] = ALL(here);
+    for (int k = 0; k < size; k += 4) {
+      four here, then;
+      value(piece, size, k, now[lane], &here);
+      put(bus, place + k, size - k, lane, &here);
       if (slope < 0) continue;
-      double rate = (value(later, size, k, next[lane]) - here) / (next[lane] - now[lane]);
-      if (lane) AT(slope + k, lane) = rate; else bus[slope + k] = ALL(rate);
+      value(later, size, k, next[lane], &then);
+      then = (then - here) / (next[lane] - now[lane]);
+      put(bus, slope + k, size - k, lane, &then);
     }
   }
 }
 """
 
 _LOOP = """
-int64_t run(real *bus, int64_t first, int64_t ticks, int64_t last, int64_t log_every, const real *nanoseconds,
+{head}(real *bus, int64_t first, int64_t ticks, int64_t last, int64_t log_every, const real *nanoseconds,
             Normal normal, void **sources, real *rows, int64_t *logged,
             const int64_t *taped, int64_t width, real *tape) {{
   real now, next = time_of(first, *nanoseconds);
@@ -82,8 +97,11 @@ int64_t run(real *bus, int64_t first, int64_t ticks, int64_t last, int64_t log_e
 """
 
 
-def loop(program: Program, tick: str, log: str) -> str:
-    """The function `run`, around these calls. `sources` has a row of lanes for each noise, then for each quantity."""
+def loop(program: Program, tick: str, log: str, address: Callable[[int], int] = int, head: str = "int64_t run") -> str:
+    """The function `run`, around these calls. `sources` has a row of lanes for each noise, then for each quantity.
+
+    `address` tells where each place of the bus is kept. Noise and the world must be in their own places.
+    """
     slots, feed = program.slots, list[str]()
 
     def signal(name: str) -> str:
@@ -96,6 +114,6 @@ def loop(program: Program, tick: str, log: str) -> str:
         pieces = f"sources + {len(feed)} * LANES"
         feed.append(f"follow({signal(f'world.{name}')}, {slope}, {pieces}, (double *)&now, (double *)&next);")
     names = {"time": "t", "due": "log_due", "status": "status", "row": "row"}
-    places = {key: slots[name].start for key, name in names.items()}
-    text = _LOOP.format(feed="\n    ".join(feed), tick=tick, log=log, columns=len(program.columns), **places)
+    places = {key: address(slots[name].start) for key, name in names.items()}
+    text = _LOOP.format(feed="\n    ".join(feed), head=head, tick=tick, log=log, columns=len(program.columns), **places)
     return _HELPERS + _DRAW + _FOLLOW + text

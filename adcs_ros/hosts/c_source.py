@@ -6,30 +6,15 @@ one source serve a single case, or a case in each lane of a vector register, wit
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator, Mapping
 
 import casadi as ca
 
 from adcs_ros.hosts.c_loop import loop
-from adcs_ros.hosts.c_numbers import BINARY, UNARY, numbers
-from adcs_ros.hosts.cache import Unavailable
+from adcs_ros.hosts.c_numbers import numbers
+from adcs_ros.hosts.instructions import ARITHMETIC, exactly, instructions
 from adcs_ros.program.program import CHAIN, Kernel, Program
 
-_ARITHMETIC = {
-    "ADD": "{} + {}", "SUB": "{} - {}", "MUL": "{} * {}", "DIV": "{} / {}", "NEG": "-{}", "SQ": "{0} * {0}",
-    "TWICE": "ALL(2.0) * {}", "INV": "ALL(1.0) / {}", "ASSIGN": "{}",
-    "LT": "FLAG({} < {})", "LE": "FLAG({} <= {})", "EQ": "FLAG({} == {})", "NE": "FLAG({} != {})",
-    "NOT": "FLAG({} == 0)", "AND": "FLAG(BOTH({} != 0, {} != 0))", "OR": "FLAG(EITHER({} != 0, {} != 0))",
-    "IF_ELSE_ZERO": "PICK({} != 0, {}, ALL(0.0))", "FABS": "SIZE({})",
-    "SIGN": "PICK({0} < 0, ALL(-1.0), PICK({0} > 0, ALL(1.0), {0}))",
-    "FMIN": "PICK({1} != {1}, {0}, PICK({0} < {1}, {0}, {1}))",
-    "FMAX": "PICK({1} != {1}, {0}, PICK({0} > {1}, {0}, {1}))",
-    "CONSTPOW": "EACH2(pow, {}, {})",
-}  # fmt: skip
-_ARITHMETIC |= {name.upper(): f"EACH({name}, {{}})" for name in UNARY}
-_ARITHMETIC |= {name.upper(): f"EACH2({name}, {{}}, {{}})" for name in BINARY}
-_OPERATIONS = {getattr(ca, f"OP_{name}"): text for name, text in _ARITHMETIC.items()}
 _INLINED = 400  # instructions of a function that is small enough to be copied to each call
 
 
@@ -38,9 +23,9 @@ def source(program: Program, lanes: int = 1) -> str:
     printer = Printer()
     for kernel in tick + log:
         printer.kernel(kernel, masked=lanes > 1 and kernel.repeat_while is not None)
-    calls = (" ".join(map(_call, kernels)) for kernels in (tick, log))
+    ticking, logging = (" ".join(map(call, kernels)) for kernels in (tick, log))
     body = "\n".join(printer.lines)
-    return "\n".join([numbers(lanes, body), body, loop(program, *calls)])
+    return "\n".join([numbers(lanes, body), body, loop(program, ticking, logging)])
 
 
 def routines_source(routines: Mapping[str, list[Kernel]]) -> str:
@@ -49,15 +34,18 @@ def routines_source(routines: Mapping[str, list[Kernel]]) -> str:
     for name, kernels in routines.items():
         for kernel in kernels:
             printer.kernel(kernel, masked=False)
-        entries.append(f"void routine_{name}(real *bus) {{ {' '.join(map(_call, kernels))} }}")
+        entries.append(f"void routine_{name}(real *bus) {{ {' '.join(map(call, kernels))} }}")
     return "\n".join([numbers(), *printer.lines, *entries])
 
 
-def _call(kernel: Kernel) -> str:
+def call(kernel: Kernel, address: Callable[[int], int] = int) -> str:
     """A kernel's second argument marks the lanes that it is run for."""
-    name, flag = kernel.function.name(), f"bus[{kernel.repeat_while}]"
-    once = f"{name}(bus, ALL(1.0));" if kernel.repeat_while is None or kernel.at_least_once else ""
-    return once if kernel.repeat_while is None else f"{once} while (ANY({flag})) {name}(bus, {flag});"
+    name = kernel.function.name()
+    once = f"{name}(bus, ALL(1.0));"
+    if kernel.repeat_while is None:
+        return once
+    flag = f"bus[{address(kernel.repeat_while)}]"
+    return f"{once if kernel.at_least_once else ''} while (ANY({flag})) {name}(bus, {flag});"
 
 
 class Printer:
@@ -67,9 +55,9 @@ class Printer:
         self.lines: list[str] = []
         self._callees: dict[int, str] = {}
 
-    def kernel(self, kernel: Kernel, masked: bool) -> None:
-        """A function that updates the bus in place."""
-        body = self.body(kernel, "bus[{}]".format, masked)
+    def kernel(self, kernel: Kernel, masked: bool, address: Callable[[int], int] = int) -> None:
+        """A function that updates the bus in place. `address` tells where each place is kept."""
+        body = self.body(kernel, lambda place: f"bus[{address(place)}]", masked)
         self.define(f"{kernel.function.name()}(real *restrict bus, real live)", body)
 
     def body(self, kernel: Kernel, where: Callable[[int], str], masked: bool = False) -> list[str]:
@@ -91,16 +79,10 @@ class Printer:
         self.lines += [f"static {'INLINED' if inlined else 'APART'} void {signature} {{", *body, "}"]
 
     def literal(self, value: float) -> str:
-        if math.isfinite(value):
-            return value.hex()
-        if math.isnan(value):
-            return "(double)NAN"
-        return "HUGE_VAL" if value > 0 else "-HUGE_VAL"
+        return exactly(value)
 
     def _callee(self, function: ca.Function) -> str:
         if hash(function) not in self._callees:
-            if not function.is_a("SXFunction"):
-                raise Unavailable("a component or law calls a CasADi function that is not SX; expand it")
             steps = self._statements(function, "in[{}]".format)
             body = [f"out[{place}] = {text};" if stores else text for text, place, stores in steps]
             name = self._callees[hash(function)] = f"call{len(self._callees)}"
@@ -111,21 +93,12 @@ class Printer:
         """Text, the input that it reads or the output that it is the value of, and whether it is such a value."""
         names: dict[int, str] = {}  # what each cell of CasADi's work vector holds
         passed: dict[str, list[str]] = {}  # what each callee's arguments hold
-        starts = [_starts(function.nnz_in, function.n_in()), _starts(function.nnz_out, function.n_out())]
-        nodes = None
-        for k in range(function.n_instructions()):
-            operation, reads, writes = (
-                function.instruction_id(k),
-                function.instruction_input(k),
-                function.instruction_output(k),
-            )
-            place = None
-            if operation == ca.OP_OUTPUT:
-                yield names[reads[0]], starts[1][writes[0]] + writes[1], True
+        for k, (operation, reads, writes, detail) in enumerate(instructions(function)):
+            if operation == "OUTPUT":
+                yield names[reads[0]], detail, True
                 continue
-            if operation == ca.OP_CALL:
-                nodes = function.instructions_sx() if nodes is None else nodes
-                callee = self._callee(nodes[k].which_function())
+            if operation == "CALL":
+                callee = self._callee(detail)
                 if callee not in passed:
                     yield f"real {callee}_in[{len(reads) + 1}];", None, False
                 old, new = passed.get(callee, [""] * len(reads)), [names[cell] for cell in reads]
@@ -134,18 +107,10 @@ class Printer:
                 yield f"real v{k}[{len(writes) + 1}]; {fill} {callee}({callee}_in, v{k});", None, False
                 names |= {cell: f"v{k}[{j}]" for j, cell in enumerate(writes) if cell >= 0}
                 continue
-            if operation == ca.OP_INPUT:
-                place = starts[0][reads[0]] + reads[1]
-                value = where(place)
-            elif operation == ca.OP_CONST:
-                value = f"ALL({self.literal(function.instruction_constant(k))})"
-            elif operation in _OPERATIONS:
-                value = _OPERATIONS[operation].format(*(names[cell] for cell in reads))
+            if operation == "INPUT":
+                yield f"real v{k} = {where(detail)};", detail, False
+            elif operation == "CONST":
+                yield f"real v{k} = ALL({self.literal(detail)});", None, False
             else:
-                raise Unavailable(f"a component or law uses CasADi's operation {operation}, which C lacks; avoid it")
+                yield f"real v{k} = {ARITHMETIC[operation].format(*[names[cell] for cell in reads])};", None, False
             names[writes[0]] = f"v{k}"
-            yield f"real v{k} = {value};", place, False
-
-
-def _starts(size: ca.Function, count: int) -> list[int]:
-    return [sum(size(j) for j in range(k)) for k in range(count)]

@@ -9,7 +9,7 @@ import os
 import platform
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from adcs_ros.hosts import compiler
@@ -21,14 +21,19 @@ _ENTRIES = 500  # beyond this the least recently used are removed
 
 def library(source: str, flags: Sequence[str] = (), optimised: bool = True) -> ctypes.CDLL:
     """The compiled source. An entry is named by the hashes of its source and of itself, so damage shows."""
+    return library_of(source, lambda: source, flags, optimised)
+
+
+def library_of(recipe: str, source: Callable[[], str], flags: Sequence[str], optimised: bool = True) -> ctypes.CDLL:
+    """The same for a source that is slow to write, which is done only if need be. `recipe` must decide all of it."""
     command = [*compiler.command(optimised), *flags]
-    key = _digest("\0".join([source, *command, sys.platform, platform.machine(), *platform.libc_ver()]).encode())
+    key = _digest("\0".join([recipe, *command, sys.platform, platform.machine(), *platform.libc_ver()]).encode())
     try:
         folder = private_folder()
         path = _intact(folder, key)
         if path is None:
             with _lock(folder / f"{key}.lock"):
-                path = _intact(folder, key) or _build(source, command, folder, key)
+                path = _intact(folder, key) or _build(source(), command, folder, key)
         with contextlib.suppress(OSError):
             os.utime(path)
         return ctypes.CDLL(str(path))

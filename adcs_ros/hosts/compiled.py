@@ -8,16 +8,19 @@ import importlib
 import sys
 import weakref
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from adcs_ros.hosts import cache
 from adcs_ros.hosts.c_source import source
+from adcs_ros.installation import version
 from adcs_ros.program.feed import Feed, noises
 from adcs_ros.program.program import SYMBOLIC, Program
 
 WORTH_OPTIMISING = 20_000  # ticks that this process asks of one program
+_PACKED = 4  # operations of one case to a vector. Two gain little, and a spacecraft seldom has eight alike
 
 _made: weakref.WeakKeyDictionary[Program, dict[int, Compiled]] = weakref.WeakKeyDictionary()
 
@@ -40,6 +43,7 @@ class Compiled:
     def __init__(self, program: Program, lanes: int) -> None:
         with SYMBOLIC:
             self._text = source(program, lanes)
+        self._program, self._lanes = weakref.proxy(program), lanes
         self._noises = noises(program)
         self._normal = _normal() if self._noises else None
         self._asked = 0
@@ -61,11 +65,26 @@ class Compiled:
         self._asked += ticks
         optimised = self._asked >= WORTH_OPTIMISING
         if optimised != self.optimised:
-            run = cache.library(self._text, processor()[1], optimised).run
+            run = self._library(optimised).run
             pointer, count = ctypes.c_void_p, ctypes.c_int64
             run.argtypes = [pointer, *[count] * 4, *[pointer] * 6, count, pointer]
             run.restype = count
             self._run, self.optimised = run, optimised
+
+    def _library(self, optimised: bool) -> ctypes.CDLL:
+        most, flags = processor()
+        width = _PACKED if self._lanes == 1 else 1
+        if not optimised or width > most:
+            return cache.library(self._text, flags, optimised)
+
+        def rearranged() -> str:
+            from adcs_ros.hosts.optimiser import source as optimiser  # a short or a warm run never needs it
+
+            with SYMBOLIC:
+                return optimiser.source(self._program, self._lanes, width)
+
+        recipe = f"{_own_code()} {self._program.size} {self._program.fed} {self._text}"
+        return cache.library_of(recipe, rearranged, flags)
 
     def run(
         self,
@@ -86,7 +105,17 @@ class Compiled:
         clock = ticks.start, len(ticks), settings.ticks, settings.log_every, nanoseconds.ctypes.data
         inputs = self._normal, (ctypes.c_void_p * len(sources))(*sources)
         outputs = rows.ctypes.data, ctypes.byref(logged), taped.ctypes.data, len(taped), tape.ctypes.data
-        return self._run(bus.ctypes.data, *clock, *inputs, *outputs), logged.value
+        done = self._run(bus.ctypes.data, *clock, *inputs, *outputs)
+        if done < 0:
+            raise MemoryError
+        return done, logged.value
+
+
+@functools.cache
+def _own_code() -> str:
+    """The hosts' Python, which with the plain source decides the optimised one."""
+    texts = (path.read_text(encoding="utf-8") for path in sorted(Path(__file__).parent.rglob("*.py")))
+    return "".join([version(), *texts])
 
 
 @functools.cache

@@ -16,7 +16,8 @@ INSTALL = 'pip install "adcs_ros[compiler]"'
 # No fused multiply-add and no fast maths: the result must equal the interpreter's.
 _FLAGS = ("-fPIC", "-shared", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math", "-w")
 # -O2 compiles slower for no gain, but one of gcc's passes clears the wide registers, without which other code crawls.
-_OPTIMISED = ("-O1", "-fexpensive-optimizations")
+# Another would undo the order of our statements.
+_OPTIMISED = ("-O1", "-fexpensive-optimizations", "-fno-tree-ter")
 # Left to itself, zig builds for this very processor, with checks and debugging tables.
 ZIG = (sys.executable, "-m", "ziglang", "cc", "-mcpu=baseline", "-fno-sanitize=undefined", "-s")
 _TIME_LIMIT = 600  # s

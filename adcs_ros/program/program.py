@@ -53,7 +53,7 @@ _LACKS = {  # by a word in the name of a metric that a model does not have
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Kernel:
     """A step as a function from the whole bus to the values that go to `targets`."""
 
@@ -61,6 +61,13 @@ class Kernel:
     targets: np.ndarray
     repeat_while: int | None
     at_least_once: bool
+
+    @property
+    def sources(self) -> list[int]:
+        """The places that it reads."""
+        function = self.function
+        inputs = (k for k in range(function.n_instructions()) if function.instruction_id(k) == ca.OP_INPUT)
+        return [function.instruction_input(k)[1] for k in inputs]
 
 
 class Program:
@@ -166,9 +173,7 @@ class Program:
         used = np.zeros(self.size, bool)
         written = used.copy()
         for kernel in self.routine(stage):
-            function = kernel.function
-            inputs = (k for k in range(function.n_instructions()) if function.instruction_id(k) == ca.OP_INPUT)
-            places = np.array([function.instruction_input(k)[1] for k in inputs], dtype=np.int64)
+            places = np.array(kernel.sources, dtype=np.int64)
             used[places] |= ~written[places]
             written[kernel.targets] = True
         return [name for name, slot in self.slots.items() if used[slot].any()]
