@@ -53,7 +53,7 @@ class Stated(Mechanics):
         for rotor in self._joints:
             if rotor.gimbal and rotor.spins:
                 leader = self.followers.get(rotor.gimbal, (rotor.gimbal,))[0]
-                carried[leader] = carried.get(leader, 0) + rotor.inertia * rotor.nominal_velocity
+                carried[leader] = carried.get(leader, 0) + rotor.rotor_inertia * rotor.nominal_velocity
         return [carried.get(joint.name, 1.0) for joint in self._joints]
 
     @property

@@ -116,7 +116,7 @@ class Layout:
                 quantity = Quantity(f"{name}.{part}", signal, unit, f"log.joints.{name}.{part}", given, columns)
                 quantity.part, quantity.sign = slice(k, k + 1), float(self.rig.signs[k])
                 if unit == "N*m" and joint.spins:
-                    quantity.inertia = float(joint.inertia)
+                    quantity.inertia = float(joint.rotor_inertia)
                 found.append(quantity)
         return found
 

@@ -81,6 +81,7 @@ def _appendages(scenario: Scenario, layout: Layout, angles: Callable[[str], list
         + math.hypot(*(np.abs(link.centre) + sides.get(name, 0) / 2))
         for name, link in layout.links.items()
     ]
+    assert craft.body.mass is not None
     hull = box_sides(craft.body.mass, craft.body.inertia).max() / _HULL
     scale = 1 / max(hull, max(reaches) / _REACH)
     links = [

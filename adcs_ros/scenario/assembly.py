@@ -82,5 +82,6 @@ def _start(settings: Settings) -> dict[str, Any]:
         position, velocity = np.split(settings.orbit.state(np.zeros(1))[0], 2)
         turned = rotation.multiply(orbit_frame(ca.DM(position), ca.DM(velocity)), ca.DM(attitude or rotation.IDENTITY))
         carried = rotation.unrotate(turned, ca.DM(np.cross(position, velocity) / (position @ position)))
-        attitude, rate = {"quaternion_xyzw": turned.nonzeros()}, (carried + ca.DM(rate or (0, 0, 0))).nonzeros()
+        whole = carried + ca.DM(rate or (0, 0, 0))
+        return {"initial_attitude": {"quaternion_xyzw": turned.nonzeros()}, "initial_rate": whole.nonzeros()}
     return {key: value for key, value in (("initial_attitude", attitude), ("initial_rate", rate)) if value is not None}

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import PlainValidator
 
 from adcs_ros.errors import InputError
-from adcs_ros.schema import Spec, Value, named, plugin, scalar, setting
+from adcs_ros.schema import Spec, named, plugin, scalar, setting
 from adcs_ros.schema.fields import declare
 from adcs_ros.schema.readers import Reader
 from adcs_ros.schema.units import split, to_si
@@ -17,7 +17,7 @@ class Spread(Spec):
     """How far a value strays. Subclasses give it a unit."""
 
     sigma: float | None = None
-    within: Value = None
+    within: float | None = None
 
     def verify(self) -> None:
         if (self.sigma is None) == (self.within is None):
@@ -84,10 +84,12 @@ class KeyDispersion(Spec):
     """Varies one key of the scenario."""
 
     key: str = setting("The dotted key, as `truth.rw1.max_torque` or `controller.kp`.")
-    sigma: Value = declare(_AsTyped(at_least=0), "Normal about its value; in %, a log-normal factor on it.", None)
-    within: Value = declare(_AsTyped(at_least=0), "Uniform within this of its value; may be in %.", None)
-    low: Value = declare(_AsTyped(), "Uniform from this to `high`, whatever its value.", None)
-    high: Value = declare(_AsTyped(), "The other end.", None)
+    sigma: float | str | None = declare(
+        _AsTyped(at_least=0), "Normal about its value; in %, a log-normal factor on it.", None
+    )
+    within: float | str | None = declare(_AsTyped(at_least=0), "Uniform within this of its value; may be in %.", None)
+    low: float | str | None = declare(_AsTyped(), "Uniform from this to `high`, whatever its value.", None)
+    high: float | str | None = declare(_AsTyped(), "The other end.", None)
     choices: Annotated[tuple[str, ...], PlainValidator(_read_choices)] = setting("Equally likely values.", ())
 
     def verify(self) -> None:

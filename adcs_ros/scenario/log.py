@@ -6,7 +6,7 @@ import codecs
 from typing import Any, Literal
 
 from adcs_ros.errors import InputError, located
-from adcs_ros.schema import Spec, Value, named, plugin, scalar, setting, units, vector
+from adcs_ros.schema import Spec, named, plugin, scalar, setting, units, vector
 
 
 class Quantity(Spec):
@@ -28,7 +28,9 @@ class Vector(Quantity):
 
     columns: tuple[str, str, str] | None = setting("Its columns in a CSV; default: our own names.", None)
     unit: str = setting("Its unit, where the log names none; default: SI.", "")
-    scale: Value = vector("", "What to multiply the log's numbers by; default: one.", None, spread=True)
+    scale: tuple[float, ...] | None = vector(
+        "", "What to multiply the log's numbers by; default: one.", None, spread=True
+    )
     axes: str = setting(
         "Which of the log's three lie along x, y and z, as `y -x z`.", "x y z", pattern=r"^-?[xyz]([ ,]+-?[xyz]){2}$"
     )

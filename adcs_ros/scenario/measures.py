@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from pydantic import create_model
 
 from adcs_ros.errors import InputError
-from adcs_ros.schema import Spec, Value, direction, plugin, scalar
+from adcs_ros.schema import Spec, direction, plugin, scalar
 
 
 class Metric(NamedTuple):
@@ -71,10 +71,12 @@ METRICS = {
 class IndexSettings(Spec):
     """The boresight, windows and confidence of the pointing indices of ECSS-E-ST-60-10."""
 
-    boresight: Value = direction("The body axis that they are taken across and about.")
-    window: Value = scalar("s", "Of the mean and relative indices, a multiple of step; default: none.", None, above=0)
-    relative_window: Value = scalar("s", "Another window for the relative indices.", None, above=0)
-    confidence: Value = scalar("", "The share of the steady time in which an index holds.", 1.0, above=0, at_most=1)
+    boresight: tuple[float, ...] = direction("The body axis that they are taken across and about.")
+    window: float | None = scalar(
+        "s", "Of the mean and relative indices, a multiple of step; default: none.", None, above=0
+    )
+    relative_window: float | None = scalar("s", "Another window for the relative indices.", None, above=0)
+    confidence: float = scalar("", "The share of the steady time in which an index holds.", 1.0, above=0, at_most=1)
 
     def span(self, name: str) -> float | None:
         """The window of an index in seconds: zero for an absolute one, and None if it has been given none."""
@@ -84,11 +86,11 @@ class IndexSettings(Spec):
 class MetricSettings(Spec):
     """What counts as settled and as steady."""
 
-    settling_band: Value = scalar("rad", "The error counts as settled within this.", "0.5 deg", above=0)
-    steady_window: Value = scalar(
+    settling_band: float = scalar("rad", "The error counts as settled within this.", "0.5 deg", above=0)
+    steady_window: float | None = scalar(
         "s", "The last stretch of each target, which counts as steady; default: a tenth.", None, above=0
     )
-    steady_after: Value = scalar(
+    steady_after: float | None = scalar(
         "s", "In place of that: a target is steady from this long after it takes over.", None, at_least=0
     )
     indices: IndexSettings | None = plugin(IndexSettings, "Asks for the pointing indices; default: none.", None)
@@ -105,7 +107,7 @@ class _Requirements(Spec):
 
 
 _LIMITS: dict[str, Any] = {
-    name: (Value, scalar(metric.unit, f"{metric.meaning}: {metric.side} this.", None, at_least=0))
+    name: (float | None, scalar(metric.unit, f"{metric.meaning}: {metric.side} this.", None, at_least=0))
     for name, metric in METRICS.items()
 }
 Requirements = create_model("Requirements", __base__=_Requirements, __doc__="Limits on the metrics.", **_LIMITS)

@@ -24,7 +24,7 @@ from adcs_ros.scenario.log import LogSettings
 from adcs_ros.scenario.measures import MetricSettings, Requirements, check_indices
 from adcs_ros.scenario.model_file import Changes, ModelFile
 from adcs_ros.scenario.testbed import Testbed
-from adcs_ros.schema import Spec, Value, attitude, named, plugin, scalar, setting, vector
+from adcs_ros.schema import Spec, attitude, named, plugin, scalar, setting, vector
 
 FORMAT_VERSION = 1
 MAX_STEPS = 1_000_000_000
@@ -35,8 +35,12 @@ MAX_ENTRIES = 256  # of faults, and of sensors
 class Initial(Spec):
     """The body at t = 0."""
 
-    attitude: Value = attitude("Attitude; default: the model's, which is aligned with the frame.", None)
-    rate: Value = vector("rad/s", "Body rate; default: the model's, which is at rest.", None, degrees=True)
+    attitude: tuple[float, ...] | None = attitude(
+        "Attitude; default: the model's, which is aligned with the frame.", None
+    )
+    rate: tuple[float, ...] | None = vector(
+        "rad/s", "Body rate; default: the model's, which is at rest.", None, degrees=True
+    )
     frame: Literal["inertial", "orbit"] = setting("What the attitude and the rate are relative to.", "inertial")
 
 
@@ -46,7 +50,7 @@ class Integrator(Spec):
     method: Literal["adaptive", "rk4"] = setting(
         "`adaptive` is Cash-Karp 5(4) with error control; `rk4` takes fixed steps, and is faster.", "adaptive"
     )
-    tolerance: Value = scalar("", "Relative error allowed in one adaptive step.", 1e-11, at_least=1e-14, at_most=1e-2)
+    tolerance: float = scalar("", "Relative error allowed in one adaptive step.", 1e-11, at_least=1e-14, at_most=1e-2)
     substeps: int = setting("Steps of `rk4` in a control period.", 1, ge=1, le=100_000)
 
     def verify(self) -> None:

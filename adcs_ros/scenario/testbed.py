@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Literal
 
-from adcs_ros.schema import Spec, Value, attitude, named, plugin, scalar, setting
+from adcs_ros.schema import Spec, attitude, named, plugin, scalar, setting
 
 _TOPIC = r"^(/?[A-Za-z_]\w*)(/[A-Za-z_]\w*)*$"
 
@@ -35,7 +35,9 @@ class Testbed(Spec):
     )
     topics: RigTopics = plugin(RigTopics, "What the rig calls its topics.", {})
     joints: dict[str, RigJoint] = named(RigJoint, "By the model's name, the joints that differ on the rig.")
-    imu_mounting: Value = attitude("Attitude of the IMU's axes in the body; default: the same axes.", None)
+    imu_mounting: tuple[float, ...] | None = attitude(
+        "Attitude of the IMU's axes in the body; default: the same axes.", None
+    )
     layout: Literal["full", "packed"] = setting(
         "With both kinds of command in a message, `full` puts NaN where a joint takes the other; `packed` leaves "
         "those out, as topic_based_ros2_control does.",

@@ -1,6 +1,8 @@
 """Parameter declarations: one line gives a parameter its unit, bounds, default and meaning."""
 
 from adcs_ros.schema.fields import (
+    Number,
+    Numbers,
     Value,
     attitude,
     direction,
@@ -14,6 +16,8 @@ from adcs_ros.schema.fields import (
 from adcs_ros.schema.spec import Plugin, Spec
 
 __all__ = [
+    "Number",
+    "Numbers",
     "Plugin",
     "Spec",
     "Value",

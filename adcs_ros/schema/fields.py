@@ -12,6 +12,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+import casadi as ca
 from pydantic import Field
 from pydantic_core import core_schema
 
@@ -19,6 +20,13 @@ from adcs_ros.errors import InputError, located
 from adcs_ros.schema.readers import AttitudeReader, DirectionReader, InertiaReader, Reader, VectorReader
 from adcs_ros.schema.spec import Spec
 
+Number: TypeAlias = float | ca.SX
+"""What a `scalar` holds: a float, or while equations are written a symbol."""
+
+Numbers: TypeAlias = tuple[float, ...] | ca.SX
+"""The same of a `vector`, a `direction`, an `attitude` or an `inertia_tensor`."""
+
+# For users' classes. It stays `Any`, since pydantic would hold a `setting` that is annotated so to a narrower type.
 Value: TypeAlias = Any
 """A float, a tuple of floats or a CasADi expression, by the moment; None for an optional one left out."""
 

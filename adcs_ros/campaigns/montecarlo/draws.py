@@ -34,6 +34,7 @@ class Draws:
     def offsets(self, name: str, spread: Spread, size: int) -> list[float]:
         if spread.sigma is not None:
             return [spread.sigma * _normal(share) for share in self.uniform(name, size)]
+        assert spread.within is not None
         return [spread.within * (2 * share - 1) for share in self.uniform(name, size)]
 
     def factors(self, name: str, spread: Spread, size: int) -> list[float]:

@@ -13,7 +13,8 @@ from adcs_ros.components.bodies.mount import MOUNT, store
 from adcs_ros.errors import InputError
 from adcs_ros.maths.linear import clip, saturate
 from adcs_ros.maths.rotation import normalised
-from adcs_ros.schema import Spec, Value, direction, scalar, setting
+from adcs_ros.maths.symbolic import Expression
+from adcs_ros.schema import Number, Numbers, Spec, direction, scalar, setting
 
 _GIMBAL_MODES: dict[str, Literal["effort", "velocity", "passive"]] = {"none": "passive", "torque": "effort"}
 
@@ -21,13 +22,15 @@ _GIMBAL_MODES: dict[str, Literal["effort", "velocity", "passive"]] = {"none": "p
 class CmgDesign(Spec):
     """What the CMGs of an array have in common."""
 
-    momentum: Value = scalar("N*m*s", "Momentum of the rotor at its nominal speed.", above=0)
-    speed: Value = scalar("rad/s", "Nominal rotor speed.", "6000 rpm", above=0)
-    max_gimbal_rate: Value = scalar("rad/s", "Largest gimbal rate; default: none.", None, above=0, degrees=True)
-    max_gimbal_angle: Value = scalar("rad", "Gimbal travel each way; default: endless.", None, above=0)
-    max_gimbal_torque: Value = scalar("N*m", "Largest gimbal torque, with a servo or torque drive.", None, above=0)
-    max_rotor_torque: Value = scalar("N*m", "Largest rotor motor torque; default: no limit.", None, above=0)
-    max_rotor_speed: Value = scalar("rad/s", "Largest rotor speed; default: no limit.", None, above=0)
+    momentum: Number = scalar("N*m*s", "Momentum of the rotor at its nominal speed.", above=0)
+    speed: Number = scalar("rad/s", "Nominal rotor speed.", "6000 rpm", above=0)
+    max_gimbal_rate: Number | None = scalar("rad/s", "Largest gimbal rate; default: none.", None, above=0, degrees=True)
+    max_gimbal_angle: Number | None = scalar("rad", "Gimbal travel each way; default: endless.", None, above=0)
+    max_gimbal_torque: Number | None = scalar(
+        "N*m", "Largest gimbal torque, with a servo or torque drive.", None, above=0
+    )
+    max_rotor_torque: Number | None = scalar("N*m", "Largest rotor motor torque; default: no limit.", None, above=0)
+    max_rotor_speed: Number | None = scalar("rad/s", "Largest rotor speed; default: no limit.", None, above=0)
     gimbal_drive: Literal["rate", "servo", "torque", "none"] = setting(
         "`rate` follows a rate command at once, `servo` through a torque-limited loop; `torque` is commanded in "
         "torque; with `none` only the flange moves it.",
@@ -37,12 +40,12 @@ class CmgDesign(Spec):
         "`speed` holds a commanded speed; `torque` is commanded like a wheel, which makes a variable-speed CMG.",
         "speed",
     )
-    gimbal_lag: Value = scalar("s", "Time constant of the gimbal servo.", 0.05, above=0)
-    rotor_lag: Value = scalar("s", "Time constant of the rotor's speed loop.", 0.1, above=0)
-    gimbal_inertia: Value = scalar(
+    gimbal_lag: Number = scalar("s", "Time constant of the gimbal servo.", 0.05, above=0)
+    rotor_lag: Number = scalar("s", "Time constant of the rotor's speed loop.", 0.1, above=0)
+    gimbal_inertia: Number | None = scalar(
         "kg*m^2", "Inertia of frame and rotor about the gimbal axis; not with the `rate` drive.", None, above=0
     )
-    inertia_difference: Value = scalar(
+    inertia_difference: Number | None = scalar(
         "kg*m^2",
         "Inertia of frame and rotor about the spin axis, less that about the torque axis. With it the "
         "spacecraft's inertia turns with the gimbal; the body's is that at zero angle.",
@@ -70,10 +73,10 @@ class Cmg(CmgDesign, Actuator):
 
     type_name: ClassVar[str] = "cmg"
 
-    gimbal_axis: Value = direction("Gimbal axis, in body axes.")
-    spin_axis: Value = direction("Spin axis at zero gimbal angle. It is squared up to the gimbal axis.")
-    initial_angle: Value = scalar("rad", "Gimbal angle at the start.", 0.0)
-    initial_speed: Value = scalar("rad/s", "Rotor speed at the start; default: nominal.", None)
+    gimbal_axis: Numbers = direction("Gimbal axis, in body axes.")
+    spin_axis: Numbers = direction("Spin axis at zero gimbal angle. It is squared up to the gimbal axis.")
+    initial_angle: Number = scalar("rad", "Gimbal angle at the start.", 0.0)
+    initial_speed: Number | None = scalar("rad/s", "Rotor speed at the start; default: nominal.", None)
 
     def verify(self) -> None:
         super().verify()
@@ -109,7 +112,7 @@ class Cmg(CmgDesign, Actuator):
         )
         return [gimbal, rotor]
 
-    def frame(self, angle: Value) -> tuple[Value, Value]:
+    def frame(self, angle: Expression) -> tuple[Expression, Expression]:
         """The spin axis and the torque axis (gimbal x spin) at a gimbal angle."""
         spin, across = self._home()
         cos, sin = ca.cos(angle), ca.sin(angle)
@@ -137,7 +140,7 @@ class Cmg(CmgDesign, Actuator):
         along_spin, along_across = ca.dot(spin, mount.rate), ca.dot(across, mount.rate)
         momentum = self.stored_momentum(ca.vertcat(angle, phase), ca.vertcat(rate, speed))
         energy = rotor.inertia * speed * (speed / 2 + along_spin)
-        load = -rotor.inertia * speed * along_across
+        load = -rotor.rotor_inertia * speed * along_across
         inertial = ca.SX(0)
         if self.gimbal_inertia is not None:
             along_gimbal = ca.dot(self.gimbal_axis, mount.rate)
@@ -168,12 +171,13 @@ class Cmg(CmgDesign, Actuator):
 
 def _rotor_drive(eq: Equations, rotor: Joint, phase: ca.SX, speed: ca.SX) -> ca.SX:
     command = rotor.accepted(eq, phase, speed)
-    if rotor.mode == "effort":
+    if rotor.lag is None:  # it is commanded in torque
         return command
-    return clip((command - speed) * (rotor.inertia / rotor.lag), *rotor.effort_bounds(speed))
+    return clip((command - speed) * (rotor.rotor_inertia / rotor.lag), *rotor.effort_bounds(speed))
 
 
 def _servo(eq: Equations, gimbal: Joint, angle: ca.SX, rate: ca.SX, load: ca.SX) -> ca.SX:
     """A rate loop that cancels the gyroscopic load, as integral action would, until its torque runs out."""
+    assert gimbal.inertia is not None and gimbal.lag is not None
     command = gimbal.accepted(eq, angle, rate)
     return saturate((command - rate) * (gimbal.inertia / gimbal.lag) + load, gimbal.max_effort)

@@ -9,7 +9,7 @@ from typing import ClassVar
 from adcs_ros.acausal import Part
 from adcs_ros.components.actuators.array import PREFIX, Array, spokes
 from adcs_ros.components.actuators.cmg import Cmg, CmgDesign
-from adcs_ros.schema import Value, scalar, setting, vector
+from adcs_ros.schema import Number, Numbers, scalar, setting, vector
 
 Frames = list[tuple[tuple[float, ...], tuple[float, ...]]]
 
@@ -17,7 +17,7 @@ Frames = list[tuple[tuple[float, ...], tuple[float, ...]]]
 class CmgArray(CmgDesign, Array):
     """Like CMGs named cmg1, cmg2 and so on."""
 
-    initial_angle: Value = vector(
+    initial_angle: Numbers = vector(
         "rad", "Gimbal angles at the start: one for all, or one each.", 0, size=None, spread=True
     )
     prefix: str = setting("The units are named by this and a number.", "cmg", pattern=PREFIX)
@@ -43,7 +43,7 @@ class CmgPyramid(CmgArray):
 
     type_name: ClassVar[str] = "cmg_pyramid"
 
-    skew: Value = scalar("rad", "Angle of each gimbal axis from z.", "54.74 deg", above=0, at_most=1.5708)
+    skew: Number = scalar("rad", "Angle of each gimbal axis from z.", "54.74 deg", above=0, at_most=1.5708)
     count: int = setting("Number of units.", 4, ge=3, le=64)
 
     def frames(self) -> Frames:
@@ -60,7 +60,7 @@ class CmgRoof(CmgArray):
 
     type_name: ClassVar[str] = "cmg_roof"
 
-    skew: Value = scalar("rad", "Angle of each gimbal axis from z.", "45 deg", above=0, below=math.pi / 2)
+    skew: Number = scalar("rad", "Angle of each gimbal axis from z.", "45 deg", above=0, below=math.pi / 2)
 
     def frames(self) -> Frames:
         out, up = math.sin(self.skew), math.cos(self.skew)

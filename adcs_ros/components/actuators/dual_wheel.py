@@ -12,17 +12,17 @@ from adcs_ros.components.actuators.array import PREFIX, Array
 from adcs_ros.components.actuators.cmg import Cmg
 from adcs_ros.components.bodies.rotational import Mirror
 from adcs_ros.errors import InputError
-from adcs_ros.schema import Spec, Value, direction, scalar, setting, vector
+from adcs_ros.schema import Number, Numbers, Spec, direction, scalar, setting, vector
 
 
 class DualWheelDesign(Spec):
     """What the pairs of a triad have in common."""
 
-    momentum: Value = scalar("N*m*s", "Bias momentum of each wheel. Its speed limit is twice that.", above=0)
-    speed: Value = scalar("rad/s", "Speed of each wheel at the bias momentum.", "3000 rpm", above=0)
-    max_wheel_torque: Value = scalar("N*m", "Largest motor torque of each wheel.", above=0)
-    max_gimbal_rate: Value = scalar("rad/s", "Largest gimbal rate.", above=0, degrees=True)
-    max_gimbal_angle: Value = scalar("rad", "Gimbal travel each way.", "75 deg", above=0, below=np.pi / 2)
+    momentum: Number = scalar("N*m*s", "Bias momentum of each wheel. Its speed limit is twice that.", above=0)
+    speed: Number = scalar("rad/s", "Speed of each wheel at the bias momentum.", "3000 rpm", above=0)
+    max_wheel_torque: Number = scalar("N*m", "Largest motor torque of each wheel.", above=0)
+    max_gimbal_rate: Number = scalar("rad/s", "Largest gimbal rate.", above=0, degrees=True)
+    max_gimbal_angle: Number = scalar("rad", "Gimbal travel each way.", "75 deg", above=0, below=np.pi / 2)
 
 
 class DualWheel(DualWheelDesign, Array):
@@ -30,10 +30,10 @@ class DualWheel(DualWheelDesign, Array):
 
     type_name: ClassVar[str] = "dual_wheel"
 
-    axis: Value = direction("Spin axis of wheel a at zero angle: the torque axis in wheel mode.")
-    gimbal_axis: Value = direction("Axis of both gimbals. In CMG mode the torque is along gimbal_axis x axis.")
-    initial_angle: Value = scalar("rad", "Gimbal angle of wheel a at the start.", 0.0)
-    residual_momentum: Value = scalar("N*m*s", "Momentum of wheel a less that of wheel b, at the start.", 0.0)
+    axis: Numbers = direction("Spin axis of wheel a at zero angle: the torque axis in wheel mode.")
+    gimbal_axis: Numbers = direction("Axis of both gimbals. In CMG mode the torque is along gimbal_axis x axis.")
+    initial_angle: Number = scalar("rad", "Gimbal angle of wheel a at the start.", 0.0)
+    residual_momentum: Number = scalar("N*m*s", "Momentum of wheel a less that of wheel b, at the start.", 0.0)
 
     def verify(self) -> None:
         if abs(self.residual_momentum) >= 2 * self.momentum:
@@ -43,7 +43,7 @@ class DualWheel(DualWheelDesign, Array):
         return [f"{name}_a", f"{name}_b"]
 
     def parts(self, name: str) -> dict[str, Part]:
-        def wheel(side: int) -> dict[str, Value]:
+        def wheel(side: int) -> dict[str, object]:
             return {
                 "momentum": self.momentum,
                 "speed": self.speed,
@@ -72,8 +72,8 @@ class DualWheelTriad(DualWheelDesign, Array):
 
     type_name: ClassVar[str] = "dual_wheel_triad"
 
-    initial_angle: Value = vector("rad", "Gimbal angle of each pair at the start.", 0, spread=True)
-    residual_momentum: Value = vector("N*m*s", "Wheel-mode momentum of each pair at the start.", 0, spread=True)
+    initial_angle: Numbers = vector("rad", "Gimbal angle of each pair at the start.", 0, spread=True)
+    residual_momentum: Numbers = vector("N*m*s", "Wheel-mode momentum of each pair at the start.", 0, spread=True)
     prefix: str = setting("The pairs are named by this and x, y or z.", "dw", pattern=PREFIX)
 
     def units(self, name: str) -> list[str]:

@@ -9,7 +9,7 @@ import casadi as ca
 from adcs_ros.acausal import FLANGE, PIN, SIGNAL, Component, Equations
 from adcs_ros.components.bodies.friction import dissipate
 from adcs_ros.maths.linear import saturate
-from adcs_ros.schema import Spec, Value, scalar
+from adcs_ros.schema import Number, Spec, scalar
 
 _COLLAPSED = 1e-6  # share of its voltage that a shorted supply keeps, as a driver divides by it
 
@@ -17,8 +17,8 @@ _COLLAPSED = 1e-6  # share of its voltage that a shorted supply keeps, as a driv
 class MotorDesign(Spec):
     """A motor whose winding settles at once: its inductance is left out."""
 
-    torque_constant: Value = scalar("N*m/A", "Torque per ampere, and volts of back-EMF per rad/s.", above=0)
-    resistance: Value = scalar("ohm", "Resistance of the winding.", above=0)
+    torque_constant: Number = scalar("N*m/A", "Torque per ampere, and volts of back-EMF per rad/s.", above=0)
+    resistance: Number = scalar("ohm", "Resistance of the winding.", above=0)
 
 
 class DcMotor(MotorDesign, Component):
@@ -47,8 +47,8 @@ class DcSupply(Component):
 
     type_name: ClassVar[str] = "dc_supply"
 
-    voltage: Value = scalar("V", "Voltage of `p` over `n`, with no load.", above=0)
-    resistance: Value = scalar("ohm", "Internal resistance; default: none.", None, at_least=0)
+    voltage: Number = scalar("V", "Voltage of `p` over `n`, with no load.", above=0)
+    resistance: Number | None = scalar("ohm", "Internal resistance; default: none.", None, at_least=0)
 
     def equations(self, eq: Equations) -> None:
         p, n = eq.port("p", PIN), eq.port("n", PIN)

@@ -13,7 +13,8 @@ import casadi as ca
 from adcs_ros.acausal import Equations
 from adcs_ros.errors import suggest
 from adcs_ros.maths.linear import bound, clip, saturate
-from adcs_ros.schema import Value
+from adcs_ros.maths.symbolic import Expression
+from adcs_ros.schema import Number, Numbers
 from adcs_ros.schema.own_code import Misuse
 
 TAPER = 0.01
@@ -82,22 +83,22 @@ class Joint:
     name: str
     kind: str
     mode: Literal["effort", "velocity", "passive"]
-    axis: Value
-    inertia: Value = None
-    max_effort: Value = None
-    max_velocity: Value = None
-    max_position: Value = None
-    nominal_velocity: Value = 0.0
-    lag: Value = None
+    axis: Numbers
+    inertia: Number | None = None
+    max_effort: Number | None = None
+    max_velocity: Number | None = None
+    max_position: Number | None = None
+    nominal_velocity: Number = 0.0
+    lag: Number | None = None
     gimbal: str | None = None
-    friction: Callable[[Value], Value] | None = None
-    curve: Callable[[Value, Value], Value] | None = None
+    friction: Callable[[Expression], Expression] | None = None
+    curve: Callable[[Expression, Expression], Expression] | None = None
     motion: str = ""
     unit: str = ""
     steered: bool | None = None
     one_sided: bool = False
-    min_on_time: Value = None
-    safe_command: Value = None
+    min_on_time: Number | None = None
+    safe_command: Number | None = None
     stores: bool = True
 
     def __post_init__(self) -> None:
@@ -164,49 +165,55 @@ class Joint:
         return EFFORTS[self.unit]
 
     @property
-    def limit(self) -> Value:
+    def limit(self) -> Expression:
         """The largest command; infinite if there is no limit."""
         return bound(self.max_effort if self.mode == "effort" else self.max_velocity)
 
     @property
-    def command_limits(self) -> tuple[Value, Value]:
+    def command_limits(self) -> tuple[Expression, Expression]:
         """The least and the greatest command, whatever the state."""
         if not self.driven:
             return 0.0, 0.0
         return (0.0 if self.one_sided else -self.limit), self.limit
 
     @property
-    def state_limits(self) -> dict[str, Value]:
+    def state_limits(self) -> dict[str, Expression]:
         """The largest size of its `position` and of its `velocity`, for those that have a limit."""
         limits = {"position": self.max_position, "velocity": self.max_velocity}
         return {field: limit for field, limit in limits.items() if limit is not None}
 
     @property
-    def idle(self) -> Value:
+    def idle(self) -> Expression:
         """The command that asks for no torque."""
         return self.nominal_velocity if self.mode == "velocity" else 0.0
+
+    @property
+    def rotor_inertia(self) -> Number:
+        """For the host: the inertia of one that spins, which always has one."""
+        assert self.inertia is not None
+        return self.inertia
 
     @property
     def command_unit(self) -> str:
         """The SI unit of its command."""
         return self.unit if self.mode == "effort" else "rad/s"
 
-    def effort_bounds(self, velocity: Value) -> tuple[Value, Value]:
+    def effort_bounds(self, velocity: Expression) -> tuple[Expression, Expression]:
         """The least and greatest effort that the drive gives at this speed."""
         lower, upper = _tapered(self.max_effort, self.max_velocity, velocity, self.inertia)
         return (0.0 if self.one_sided else lower), upper
 
-    def velocity_bounds(self, position: Value) -> tuple[Value, Value]:
+    def velocity_bounds(self, position: Expression) -> tuple[Expression, Expression]:
         """The least and greatest rate that the drive gives at this angle."""
         early = 1.0 if self.lag is None else TAPER / (4 * self.lag)  # a lagging loop brakes sooner: critical damping
         return _tapered(self.max_velocity, self.max_position, position, early)
 
-    def bounds(self, position: Value, velocity: Value) -> tuple[Value, Value]:
+    def bounds(self, position: Expression, velocity: Expression) -> tuple[Expression, Expression]:
         """The range of commands that the drive follows in this state."""
         lower, upper = self.effort_bounds(velocity) if self.mode == "effort" else self.velocity_bounds(position)
         return (self.curve(lower, velocity), self.curve(upper, velocity)) if self.curve else (lower, upper)
 
-    def accepted(self, eq: Equations, position: Value, velocity: Value) -> ca.SX:
+    def accepted(self, eq: Equations, position: Expression, velocity: Expression) -> ca.SX:
         """For `equations`: this joint's command, within its bounds. A pulsed joint's is zero or `max_effort`."""
         command = eq.input(self.name)
         if self.pulsed or _UNBOUNDED.get():
@@ -216,13 +223,15 @@ class Joint:
             return ca.if_else(command < 0, 0, ca.fmin(command, upper))
         return clip(command, lower, upper)
 
-    def publish(self, eq: Equations, position: Value, velocity: Value, effort: Value) -> None:
+    def publish(self, eq: Equations, position: Expression, velocity: Expression, effort: Expression) -> None:
         """For `equations`: give this joint's readings, in rad, rad/s and `unit`."""
         for name, value in (("position", position), ("velocity", velocity), ("effort", effort)):
             eq.output(f"{self.name}.{name}", value)
 
 
-def _tapered(limit: Value, stop: Value, value: Value, gain: Value) -> tuple[Value, Value]:
+def _tapered(
+    limit: Number | None, stop: Number | None, value: Expression, gain: Number | None
+) -> tuple[Expression, Expression]:
     if stop is None or gain is None:
         return -bound(limit), bound(limit)
     return saturate((-stop - value) * (gain / TAPER), limit), saturate((stop - value) * (gain / TAPER), limit)

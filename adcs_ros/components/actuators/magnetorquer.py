@@ -10,7 +10,7 @@ from adcs_ros.components.actuators.base import Actuator, Joint
 from adcs_ros.components.actuators.wheel_arrays import ORTHOGONAL
 from adcs_ros.components.bodies.mount import MOUNT, push
 from adcs_ros.components.environment.orbital import magnetic_torque
-from adcs_ros.schema import Value, direction, scalar, setting
+from adcs_ros.schema import Number, Numbers, direction, scalar, setting
 
 
 class Magnetorquer(Actuator):
@@ -18,8 +18,8 @@ class Magnetorquer(Actuator):
 
     type_name: ClassVar[str] = "magnetorquer"
 
-    axis: Value = direction("Axis of the coil, in body axes.")
-    max_dipole: Value = scalar("A*m^2", "Largest dipole moment.", above=0)
+    axis: Numbers = direction("Axis of the coil, in body axes.")
+    max_dipole: Number = scalar("A*m^2", "Largest dipole moment.", above=0)
 
     def joints(self, name: str) -> list[Joint]:
         return [Joint(name, "coil", "effort", self.axis, max_effort=self.max_dipole)]
@@ -36,7 +36,7 @@ class MagnetorquerTriad(Array):
 
     type_name: ClassVar[str] = "magnetorquer_triad"
 
-    max_dipole: Value = scalar("A*m^2", "Largest dipole moment of each coil.", above=0)
+    max_dipole: Number = scalar("A*m^2", "Largest dipole moment of each coil.", above=0)
     prefix: str = setting("The coils are named by this and a number.", "mtq", pattern=PREFIX)
 
     def units(self, name: str) -> list[str]:

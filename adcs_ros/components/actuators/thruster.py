@@ -11,7 +11,7 @@ from adcs_ros.components.actuators.base import Actuator
 from adcs_ros.components.actuators.joint import Joint
 from adcs_ros.components.actuators.wheel_arrays import ORTHOGONAL
 from adcs_ros.components.bodies.mount import MOUNT, push
-from adcs_ros.schema import Value, direction, scalar, vector
+from adcs_ros.schema import Number, Numbers, direction, scalar, vector
 
 STANDARD_GRAVITY = 9.80665  # m/s^2, by which a specific impulse is defined
 
@@ -21,17 +21,26 @@ class Thruster(Actuator):
 
     type_name: ClassVar[str] = "thruster"
 
-    at: Value = vector("m", "Where it acts: from the rigid body's own centre of mass, or from its body's hinge.")
-    direction: Value = direction("Direction of the force; the exhaust goes the other way.")
-    thrust: Value = scalar("N", "Force while the valve is open.", above=0)
-    min_on_time: Value = scalar("s", "Shortest pulse that the valve gives.", 0.0, at_least=0)
-    specific_impulse: Value = scalar(
+    at: Numbers = vector("m", "Where it acts: from the rigid body's own centre of mass, or from its body's hinge.")
+    direction: Numbers = direction("Direction of the force; the exhaust goes the other way.")
+    thrust: Number = scalar("N", "Force while the valve is open.", above=0)
+    min_on_time: Number = scalar("s", "Shortest pulse that the valve gives.", 0.0, at_least=0)
+    specific_impulse: Number | None = scalar(
         "s", "With it the propellant is counted; default: only the impulse.", None, above=0
     )
 
     def joints(self, name: str) -> list[Joint]:
-        valve = {"unit": "N", "one_sided": True, "min_on_time": self.min_on_time}
-        return [Joint(name, "thruster", "effort", self.direction, max_effort=self.thrust, **valve)]
+        jet = Joint(
+            name,
+            "thruster",
+            "effort",
+            self.direction,
+            max_effort=self.thrust,
+            unit="N",
+            one_sided=True,
+            min_on_time=self.min_on_time,
+        )
+        return [jet]
 
     def equations(self, eq: Equations) -> None:
         (joint,) = self.joints(eq.name)
@@ -50,7 +59,9 @@ class Torquer(Actuator):
 
     type_name: ClassVar[str] = "torquer"
 
-    max_torque: Value = vector("N*m", "Largest torque about each axis; default: no limit.", None, spread=True, above=0)
+    max_torque: Numbers | None = vector(
+        "N*m", "Largest torque about each axis; default: no limit.", None, spread=True, above=0
+    )
 
     def joints(self, name: str) -> list[Joint]:
         limits = [None if self.max_torque is None else self.max_torque[k] for k in range(3)]

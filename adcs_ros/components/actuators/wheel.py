@@ -12,15 +12,15 @@ from adcs_ros.components.bodies.friction import FrictionLaw
 from adcs_ros.components.bodies.mount import MOUNT, store
 from adcs_ros.errors import InputError
 from adcs_ros.maths.rotation import normalised
-from adcs_ros.schema import Spec, Value, direction, plugin, scalar, setting, vector
+from adcs_ros.schema import Number, Numbers, Spec, direction, plugin, scalar, setting, vector
 
 
 class Imbalance(Spec):
     """An uneven rotor. Its heavy side starts toward the body axis that is furthest from the spin axis."""
 
-    static: Value = scalar("kg*m", "Rotor mass times the offset of its centre from the axis.", 0.0, at_least=0)
-    dynamic: Value = scalar("kg*m^2", "Product of inertia between the axis and the heavy side.", 0.0, at_least=0)
-    position: Value = vector("m", "Where the wheel is, from the spacecraft's centre of mass.", (0, 0, 0))
+    static: Number = scalar("kg*m", "Rotor mass times the offset of its centre from the axis.", 0.0, at_least=0)
+    dynamic: Number = scalar("kg*m^2", "Product of inertia between the axis and the heavy side.", 0.0, at_least=0)
+    position: Numbers = vector("m", "Where the wheel is, from the spacecraft's centre of mass.", (0, 0, 0))
 
     def coupling(self, axis: ca.SX, angle: ca.SX) -> ca.SX:
         """The momentum that the imbalance adds per unit of speed."""
@@ -35,9 +35,11 @@ class Imbalance(Spec):
 class WheelDesign(Spec):
     """What the wheels of an array have in common."""
 
-    inertia: Value = scalar("kg*m^2", "Spin inertia of the rotor.", above=0)
-    max_torque: Value = scalar("N*m", "Largest motor torque; default: no limit.", None, above=0)
-    max_speed: Value = scalar("rad/s", "Speed at which the motor stops pushing; default: no limit.", None, above=0)
+    inertia: Number = scalar("kg*m^2", "Spin inertia of the rotor.", above=0)
+    max_torque: Number | None = scalar("N*m", "Largest motor torque; default: no limit.", None, above=0)
+    max_speed: Number | None = scalar(
+        "rad/s", "Speed at which the motor stops pushing; default: no limit.", None, above=0
+    )
     friction: FrictionLaw | None = plugin(FrictionLaw, "Bearing friction; default: none.", None)
     imbalance: Imbalance | None = plugin(Imbalance, "Static and dynamic imbalance; default: none.", None)
 
@@ -47,8 +49,8 @@ class ReactionWheel(WheelDesign, Actuator):
 
     type_name: ClassVar[str] = "reaction_wheel"
 
-    axis: Value = direction("Spin axis, in body axes.")
-    initial_speed: Value = scalar("rad/s", "Speed at the start, relative to the body.", 0.0)
+    axis: Numbers = direction("Spin axis, in body axes.")
+    initial_speed: Number = scalar("rad/s", "Speed at the start, relative to the body.", 0.0)
     drive: Literal["ideal", "external"] = setting(
         "`ideal` gives the torque asked for; `external` passes it on `demand` to a motor on the flange.", "ideal"
     )

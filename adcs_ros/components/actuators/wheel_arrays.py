@@ -13,22 +13,24 @@ from adcs_ros.acausal import Part
 from adcs_ros.components.actuators.array import PREFIX, Array, spokes
 from adcs_ros.components.actuators.electrical import DcMotor, DcSupply, MotorDesign
 from adcs_ros.components.actuators.wheel import ReactionWheel, WheelDesign
-from adcs_ros.schema import Value, direction, plugin, scalar, setting, vector
+from adcs_ros.schema import Number, Numbers, direction, plugin, scalar, setting, vector
 
-Axes = list[tuple[Value, Value, Value]]
+Axes = list[tuple[float, float, float]]
 ORTHOGONAL: Axes = [(1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)]
 
 
 class Motors(MotorDesign):
     """A DC motor for each wheel, all on one supply."""
 
-    voltage: Value = scalar("V", "Supply voltage.", above=0)
+    voltage: Number = scalar("V", "Supply voltage.", above=0)
 
 
 class WheelArray(WheelDesign, Array):
     """Like wheels named rw1, rw2 and so on."""
 
-    initial_speed: Value = vector("rad/s", "Speeds at the start: one for all, or one each.", 0, size=None, spread=True)
+    initial_speed: Numbers = vector(
+        "rad/s", "Speeds at the start: one for all, or one each.", 0, size=None, spread=True
+    )
     motors: Motors | None = plugin(Motors, "Drives the wheels electrically; default: ideal torque.", None)
     prefix: str = setting("The wheels are named by this and a number.", "rw", pattern=PREFIX)
 
@@ -74,7 +76,7 @@ class NasaStandard(WheelArray):
 
     type_name: ClassVar[str] = "nasa_standard"
 
-    skew_axis: Value = direction("Axis of the fourth wheel.", (1, 1, 1))
+    skew_axis: Numbers = direction("Axis of the fourth wheel.", (1, 1, 1))
 
     def axes(self) -> Axes:
         return [*ORTHOGONAL, (self.skew_axis[0], self.skew_axis[1], self.skew_axis[2])]
@@ -85,7 +87,7 @@ class WheelPyramid(WheelArray):
 
     type_name: ClassVar[str] = "wheel_pyramid"
 
-    tilt: Value = scalar("rad", "Angle of each axis above the x-y plane.", "35.2644 deg", at_least=0, at_most=1.5708)
+    tilt: Number = scalar("rad", "Angle of each axis above the x-y plane.", "35.2644 deg", at_least=0, at_most=1.5708)
     count: int = setting("Number of wheels.", 4, ge=3, le=64)
 
     def axes(self) -> Axes:

@@ -10,7 +10,7 @@ from adcs_ros.acausal import Component, Equations
 from adcs_ros.components.bodies.frame import FRAME, axes_of, point, shifted
 from adcs_ros.components.bodies.friction import dissipate
 from adcs_ros.maths.rotation import unrotate
-from adcs_ros.schema import Value, scalar, vector
+from adcs_ros.schema import Number, Numbers, scalar, vector
 
 
 class AirBearing(Component):
@@ -18,9 +18,9 @@ class AirBearing(Component):
 
     type_name: ClassVar[str] = "air_bearing"
 
-    at: Value = vector("m", "The pivot, from the body's own centre of mass: above it for a table that hangs stably.")
-    gravity: Value = vector("m/s^2", "The acceleration of free fall, in the laboratory's axes.", (0, 0, -9.80665))
-    damping: Value = scalar("N*m*s", "Drag of the air film and the room, per unit of rate.", 0.0, at_least=0)
+    at: Numbers = vector("m", "The pivot, from the body's own centre of mass: above it for a table that hangs stably.")
+    gravity: Numbers = vector("m/s^2", "The acceleration of free fall, in the laboratory's axes.", (0, 0, -9.80665))
+    damping: Number = scalar("N*m*s", "Drag of the air film and the room, per unit of rate.", 0.0, at_least=0)
 
     def equations(self, eq: Equations) -> None:
         base, support = eq.port("base", FRAME), eq.variable("support", 3)

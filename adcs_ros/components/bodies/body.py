@@ -13,7 +13,7 @@ from adcs_ros.components.bodies.frame import FRAME, axes_of
 from adcs_ros.components.bodies.mount import MOUNT
 from adcs_ros.errors import InputError
 from adcs_ros.maths import rotation
-from adcs_ros.schema import Value, attitude, inertia_tensor, scalar, vector
+from adcs_ros.schema import Number, Numbers, attitude, inertia_tensor, scalar, vector
 
 
 class RigidBody(Component):
@@ -21,10 +21,12 @@ class RigidBody(Component):
 
     type_name: ClassVar[str] = "rigid_body"
 
-    inertia: Value = inertia_tensor("Inertia about the centre of mass, with the actuators included and locked.")
-    initial_attitude: Value = attitude("Inertial attitude at the start; a scenario's `initial` replaces it.", {})
-    initial_rate: Value = vector("rad/s", "Rate at the start; a scenario's `initial` replaces it.", (0, 0, 0))
-    mass: Value = scalar("kg", "With what is on `mount`, without what is on `frame`, which needs it.", None, above=0)
+    inertia: Numbers = inertia_tensor("Inertia about the centre of mass, with the actuators included and locked.")
+    initial_attitude: Numbers = attitude("Inertial attitude at the start; a scenario's `initial` replaces it.", {})
+    initial_rate: Numbers = vector("rad/s", "Rate at the start; a scenario's `initial` replaces it.", (0, 0, 0))
+    mass: Number | None = scalar(
+        "kg", "With what is on `mount`, without what is on `frame`, which needs it.", None, above=0
+    )
 
     def equations(self, eq: Equations) -> None:
         mount = eq.port("mount", MOUNT, provides=True)
@@ -83,7 +85,7 @@ def find_body(components: Mapping[str, object]) -> str:
     return bodies[0]
 
 
-def doubt_inertia(inertia: Value) -> list[str]:
+def doubt_inertia(inertia: Numbers) -> list[str]:
     """A warning if no real body has this inertia."""
     small, middle, large = np.linalg.eigvalsh(np.reshape(inertia, (3, 3)))
     if small + middle >= large * (1 - 1e-9):

@@ -11,7 +11,7 @@ from adcs_ros.components.bodies.frame import FRAME, axes_of, book
 from adcs_ros.components.bodies.friction import dissipate
 from adcs_ros.components.bodies.mount import MOUNT, store
 from adcs_ros.errors import InputError
-from adcs_ros.schema import Value, scalar, vector
+from adcs_ros.schema import Number, Numbers, scalar, vector
 
 
 class FlexibleMode(Component):
@@ -22,12 +22,12 @@ class FlexibleMode(Component):
 
     type_name: ClassVar[str] = "flexible_mode"
 
-    frequency: Value = scalar("rad/s", "Natural frequency with the appendage's root clamped.", above=0, hertz=True)
-    damping_ratio: Value = scalar("", "Share of critical damping, likewise.", 0.0, at_least=0)
-    rotation: Value = vector("kg^0.5*m", "Rotational participation factors, about `at`.")
-    translation: Value = vector("kg^0.5", "Translational participation factors; default: none.", None)
-    at: Value = vector("m", "The point that the factors refer to, in the parent's frame.", (0, 0, 0))
-    initial_deflection: Value = scalar("kg^0.5*m", "The modal coordinate at the start.", 0.0)
+    frequency: Number = scalar("rad/s", "Natural frequency with the appendage's root clamped.", above=0, hertz=True)
+    damping_ratio: Number = scalar("", "Share of critical damping, likewise.", 0.0, at_least=0)
+    rotation: Numbers = vector("kg^0.5*m", "Rotational participation factors, about `at`.")
+    translation: Numbers | None = vector("kg^0.5", "Translational participation factors; default: none.", None)
+    at: Numbers = vector("m", "The point that the factors refer to, in the parent's frame.", (0, 0, 0))
+    initial_deflection: Number = scalar("kg^0.5*m", "The modal coordinate at the start.", 0.0)
 
     def verify(self) -> None:
         if self.translation is None:

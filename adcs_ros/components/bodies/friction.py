@@ -9,16 +9,17 @@ import casadi as ca
 
 from adcs_ros.acausal import FLANGE, Component, Equations
 from adcs_ros.errors import InputError
-from adcs_ros.schema import Spec, Value, scalar
+from adcs_ros.maths.symbolic import Expression
+from adcs_ros.schema import Number, Spec, scalar
 
 
 class FrictionLaw(Spec):
     """Coulomb, viscous and Stribeck friction. The torque always has the sign of the speed, so it only loses energy."""
 
-    coulomb: Value = scalar("N*m", "Friction torque once sliding.", 0.0, at_least=0)
-    viscous: Value = scalar("N*m*s", "Friction torque per unit of speed.", 0.0, at_least=0)
-    static: Value = scalar("N*m", "Peak torque on breaking away; default: no peak.", None, at_least=0)
-    breakaway_speed: Value = scalar(
+    coulomb: Number = scalar("N*m", "Friction torque once sliding.", 0.0, at_least=0)
+    viscous: Number = scalar("N*m*s", "Friction torque per unit of speed.", 0.0, at_least=0)
+    static: Number | None = scalar("N*m", "Peak torque on breaking away; default: no peak.", None, at_least=0)
+    breakaway_speed: Number = scalar(
         "rad/s", "Speed of that peak. Coulomb friction builds up over a tenth of it.", 1.0, above=0
     )
 
@@ -26,7 +27,7 @@ class FrictionLaw(Spec):
         if self.static is not None and self.static < self.coulomb:
             raise InputError("static friction cannot be below Coulomb friction; raise it or leave it out", "static")
 
-    def torque(self, speed: Value) -> Value:
+    def torque(self, speed: Expression) -> Expression:
         ratio = speed / self.breakaway_speed
         torque = self.coulomb * ca.tanh(10 * ratio) + self.viscous * speed
         if self.static is not None:

@@ -15,23 +15,34 @@ from adcs_ros.components.bodies.friction import dissipate
 from adcs_ros.components.bodies.layout import Link, Linked
 from adcs_ros.errors import InputError
 from adcs_ros.maths.linear import saturate
-from adcs_ros.schema import Spec, Value, attitude, direction, inertia_tensor, plugin, scalar, setting, vector
+from adcs_ros.schema import (
+    Number,
+    Numbers,
+    Spec,
+    attitude,
+    direction,
+    inertia_tensor,
+    plugin,
+    scalar,
+    setting,
+    vector,
+)
 
 
 class HingeMotor(Spec):
     """A servo that turns a hinge at a commanded rate. Its reference angle is the integral of that rate."""
 
-    rate: Value = scalar("rad/s", "The rate that it is commanded; at zero it holds the hinge.", 0.0, degrees=True)
-    start: Value = scalar("s", "It holds the hinge until then; default: it turns at once.", None, at_least=0)
-    stop_at: Value = scalar("rad", "The angle at which it stops; default: it turns on.", None)
-    bandwidth: Value = scalar(
+    rate: Number = scalar("rad/s", "The rate that it is commanded; at zero it holds the hinge.", 0.0, degrees=True)
+    start: Number | None = scalar("s", "It holds the hinge until then; default: it turns at once.", None, at_least=0)
+    stop_at: Number | None = scalar("rad", "The angle at which it stops; default: it turns on.", None)
+    bandwidth: Number = scalar(
         "rad/s", "Natural frequency of the servo, which is critically damped.", 10.0, above=0, hertz=True
     )
-    load_inertia: Value = scalar(
+    load_inertia: Number | None = scalar(
         "kg*m^2", "The inertia that it is tuned for; default: this body's own, about the hinge.", None, above=0
     )
-    max_torque: Value = scalar("N*m", "Largest torque; default: no limit.", None, above=0)
-    max_rate: Value = scalar("rad/s", "Largest rate command; default: no limit.", None, above=0, degrees=True)
+    max_torque: Number | None = scalar("N*m", "Largest torque; default: no limit.", None, above=0)
+    max_rate: Number | None = scalar("rad/s", "Largest rate command; default: no limit.", None, above=0, degrees=True)
     drive: Literal["ideal", "external"] = setting(
         "`ideal` gives the torque asked for; `external` passes it on `demand` to a motor on the flange.", "ideal"
     )
@@ -46,15 +57,15 @@ class HingedBody(Linked, Actuator):
 
     type_name: ClassVar[str] = "hinged_body"
 
-    at: Value = vector("m", "Where the hinge is: from the rigid body's own centre of mass, or the parent's hinge.")
-    axis: Value = direction("Axis of the hinge. At zero angle this body's axes are the parent's.")
-    centre: Value = vector("m", "Centre of mass, from the hinge.")
-    mass: Value = scalar("kg", "Mass, with what is on `mount`.", above=0)
-    inertia: Value = inertia_tensor("Inertia about `centre`, with what is on `mount` locked.")
-    stiffness: Value = scalar("N*m/rad", "Of the spring, which is slack at zero angle.", 0.0, at_least=0)
-    damping: Value = scalar("N*m*s", "Torque per unit of hinge rate.", 0.0, at_least=0)
-    initial_angle: Value = scalar("rad", "Angle at the start.", 0.0)
-    initial_rate: Value = scalar("rad/s", "Hinge rate at the start.", 0.0, degrees=True)
+    at: Numbers = vector("m", "Where the hinge is: from the rigid body's own centre of mass, or the parent's hinge.")
+    axis: Numbers = direction("Axis of the hinge. At zero angle this body's axes are the parent's.")
+    centre: Numbers = vector("m", "Centre of mass, from the hinge.")
+    mass: Number = scalar("kg", "Mass, with what is on `mount`.", above=0)
+    inertia: Numbers = inertia_tensor("Inertia about `centre`, with what is on `mount` locked.")
+    stiffness: Number = scalar("N*m/rad", "Of the spring, which is slack at zero angle.", 0.0, at_least=0)
+    damping: Number = scalar("N*m*s", "Torque per unit of hinge rate.", 0.0, at_least=0)
+    initial_angle: Number = scalar("rad", "Angle at the start.", 0.0)
+    initial_rate: Number = scalar("rad/s", "Hinge rate at the start.", 0.0, degrees=True)
     motor: HingeMotor | None = plugin(HingeMotor, "A servo that drives the hinge; default: none.", None)
 
     def verify(self) -> None:
@@ -72,9 +83,19 @@ class HingedBody(Linked, Actuator):
     def joints(self, name: str) -> list[Joint]:
         if self.motor is None:
             return [Joint(name, "hinge", "passive", self.axis, motion="turn", stores=False)]
-        limits = {"max_effort": self.motor.max_torque, "max_velocity": self.motor.max_rate}
-        commands = {"nominal_velocity": self.motor.rate, "safe_command": 0.0}
-        return [Joint(name, "hinge", "velocity", self.axis, steered=False, stores=False, **limits, **commands)]
+        driven = Joint(
+            name,
+            "hinge",
+            "velocity",
+            self.axis,
+            max_effort=self.motor.max_torque,
+            max_velocity=self.motor.max_rate,
+            nominal_velocity=self.motor.rate,
+            steered=False,
+            safe_command=0.0,
+            stores=False,
+        )
+        return [driven]
 
     def equations(self, eq: Equations) -> None:
         (joint,) = self.joints(eq.name)
@@ -123,11 +144,13 @@ class FixedFrame(Linked):
 
     type_name: ClassVar[str] = "fixed_frame"
 
-    at: Value = vector("m", "Its origin, in the parent's frame.", (0, 0, 0))
-    turn: Value = attitude("Its axes, relative to the parent's.", {})
-    mass: Value = scalar("kg", "Its mass; default: none, as the parent's includes what is on `mount`.", None, above=0)
-    centre: Value = vector("m", "Centre of that mass, in its own frame.", (0, 0, 0))
-    inertia: Value = inertia_tensor("Inertia about `centre`, in its own axes; default: a point mass.", None)
+    at: Numbers = vector("m", "Its origin, in the parent's frame.", (0, 0, 0))
+    turn: Numbers = attitude("Its axes, relative to the parent's.", {})
+    mass: Number | None = scalar(
+        "kg", "Its mass; default: none, as the parent's includes what is on `mount`.", None, above=0
+    )
+    centre: Numbers = vector("m", "Centre of that mass, in its own frame.", (0, 0, 0))
+    inertia: Numbers | None = inertia_tensor("Inertia about `centre`, in its own axes; default: a point mass.", None)
 
     def verify(self) -> None:
         if self.mass is None:

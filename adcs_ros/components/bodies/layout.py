@@ -13,7 +13,8 @@ from adcs_ros.acausal import Component, Model
 from adcs_ros.components.bodies.body import RigidBody
 from adcs_ros.errors import InputError
 from adcs_ros.maths import rotation
-from adcs_ros.schema import Value
+from adcs_ros.maths.symbolic import Expression
+from adcs_ros.schema import Number, Numbers
 
 
 @dataclass(frozen=True)
@@ -33,14 +34,14 @@ class Link:
         [0.0, 0.0, 1.0, 0.0]
     """
 
-    at: Value
-    turn: Value = rotation.IDENTITY
-    axis: Value = None
-    mass: Value = None
-    centre: Value = (0.0, 0.0, 0.0)
-    inertia: Value = None
+    at: Numbers
+    turn: Numbers = rotation.IDENTITY
+    axis: Numbers | None = None
+    mass: Number | None = None
+    centre: Numbers = (0.0, 0.0, 0.0)
+    inertia: Numbers | None = None
 
-    def attitude(self, angle: Value = 0.0) -> Value:
+    def attitude(self, angle: Expression = 0.0) -> Expression:
         """Its axes relative to the parent's, at a joint angle in rad."""
         turn = _column(self.turn)
         if self.axis is None:
@@ -91,7 +92,7 @@ class Layout:
         """The links from the rigid body out to this one."""
         return [] if name == self.body else [*self.chain(self.holders[name]), (name, self.links[name])]
 
-    def turn(self, name: str, angles: Mapping[str, Value]) -> Value:
+    def turn(self, name: str, angles: Mapping[str, Expression]) -> Expression:
         """The attitude of a link relative to the rigid body. A hinge that `angles` leaves out is at zero."""
         attitude = ca.DM(rotation.IDENTITY)
         for each, link in self.chain(name):
@@ -109,12 +110,12 @@ class Layout:
         return line
 
 
-def box_sides(mass: float, inertia: Value) -> np.ndarray:
+def box_sides(mass: float, inertia: Numbers) -> np.ndarray:
     """The sides, in m, of a solid box with these moments of inertia. None is under a fiftieth of the longest."""
     moments = np.diag(np.reshape(inertia, (3, 3)))
     squares = 6 * (moments.sum() - 2 * moments) / mass
     return np.sqrt(np.maximum(squares, squares.max() / 2500))
 
 
-def _column(value: Value) -> Value:
+def _column(value: Numbers) -> Expression:
     return value if isinstance(value, ca.SX) else ca.DM(value)

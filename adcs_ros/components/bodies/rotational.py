@@ -10,7 +10,7 @@ from adcs_ros.acausal import FLANGE, Component, Equations
 from adcs_ros.components.bodies.friction import dissipate
 from adcs_ros.components.bodies.mount import MOUNT, store
 from adcs_ros.errors import InputError
-from adcs_ros.schema import Value, direction, scalar
+from adcs_ros.schema import Number, Numbers, direction, scalar
 
 
 class Inertia(Component):
@@ -18,9 +18,11 @@ class Inertia(Component):
 
     type_name: ClassVar[str] = "inertia"
 
-    inertia: Value = scalar("kg*m^2", "Inertia about the shaft.", above=0)
-    initial_speed: Value = scalar("rad/s", "Speed at the start; default: at rest, or as it is geared.", None)
-    axis: Value = direction("Axis of the shaft on its mount, as on a spacecraft; the body's inertia includes it.", None)
+    inertia: Number = scalar("kg*m^2", "Inertia about the shaft.", above=0)
+    initial_speed: Number | None = scalar("rad/s", "Speed at the start; default: at rest, or as it is geared.", None)
+    axis: Numbers | None = direction(
+        "Axis of the shaft on its mount, as on a spacecraft; the body's inertia includes it.", None
+    )
 
     def equations(self, eq: Equations) -> None:
         flange, speed = eq.port("flange", FLANGE), eq.variable("speed", start=self.initial_speed)
@@ -40,9 +42,9 @@ class Spring(Component):
 
     type_name: ClassVar[str] = "spring"
 
-    stiffness: Value = scalar("N*m/rad", "Torque per unit of twist.", above=0)
-    damping: Value = scalar("N*m*s", "Torque per unit of twist rate.", 0.0, at_least=0)
-    initial_twist: Value = scalar("rad", "Angle of `a` less that of `b`, at the start.", 0.0)
+    stiffness: Number = scalar("N*m/rad", "Torque per unit of twist.", above=0)
+    damping: Number = scalar("N*m*s", "Torque per unit of twist rate.", 0.0, at_least=0)
+    initial_twist: Number = scalar("rad", "Angle of `a` less that of `b`, at the start.", 0.0)
 
     def equations(self, eq: Equations) -> None:
         a, b = eq.port("a", FLANGE), eq.port("b", FLANGE)
@@ -59,7 +61,7 @@ class Gear(Component):
 
     type_name: ClassVar[str] = "gear"
 
-    ratio: Value = scalar("", "Speed of `a` over speed of `b`.")
+    ratio: Number = scalar("", "Speed of `a` over speed of `b`.")
 
     def verify(self) -> None:
         if self.ratio == 0:
@@ -78,7 +80,7 @@ class Mirror(Component):
         _mesh(eq, -1)
 
 
-def _mesh(eq: Equations, ratio: Value) -> None:
+def _mesh(eq: Equations, ratio: Number) -> None:
     a, b = eq.port("a", FLANGE), eq.port("b", FLANGE)
     eq.equal(a.speed, ratio * b.speed)
     eq.equal(ratio * a.torque + b.torque, 0)

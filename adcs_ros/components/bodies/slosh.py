@@ -15,7 +15,7 @@ from adcs_ros.components.bodies.frame import FRAME, axes_of, carry
 from adcs_ros.components.bodies.friction import dissipate
 from adcs_ros.errors import InputError
 from adcs_ros.maths.rotation import normalised
-from adcs_ros.schema import Value, direction, scalar, vector
+from adcs_ros.schema import Number, Numbers, direction, scalar, vector
 
 _SETTLING = 0.1  # 1/s: how fast rounding dies away in the rod's length and twist, neither of which moves the mass
 
@@ -25,14 +25,14 @@ class SloshMass(Component):
 
     type_name: ClassVar[str] = "slosh_mass"
 
-    mass: Value = scalar("kg", "The mass that sloshes; the parent's mass leaves it out.", above=0)
-    at: Value = vector("m", "Where it rests, in the parent's frame.")
-    axis: Value = direction("The direction in which it moves.")
-    second_axis: Value = direction("Another, square to the first; default: none.", None)
-    stiffness: Value = scalar("N/m", "Of the spring.", at_least=0)
-    damping: Value = scalar("N*s/m", "Force per unit of speed.", 0.0, at_least=0)
-    initial_offset: Value = scalar("m", "Along `axis`, at the start.", 0.0)
-    initial_speed: Value = scalar("m/s", "Along `axis`, at the start.", 0.0)
+    mass: Number = scalar("kg", "The mass that sloshes; the parent's mass leaves it out.", above=0)
+    at: Numbers = vector("m", "Where it rests, in the parent's frame.")
+    axis: Numbers = direction("The direction in which it moves.")
+    second_axis: Numbers | None = direction("Another, square to the first; default: none.", None)
+    stiffness: Number = scalar("N/m", "Of the spring.", at_least=0)
+    damping: Number = scalar("N*s/m", "Force per unit of speed.", 0.0, at_least=0)
+    initial_offset: Number = scalar("m", "Along `axis`, at the start.", 0.0)
+    initial_speed: Number = scalar("m/s", "Along `axis`, at the start.", 0.0)
 
     def verify(self) -> None:
         if self.second_axis is not None and abs(np.dot(self.axis, self.second_axis)) > 0.01:
@@ -61,14 +61,14 @@ class SloshPendulum(Component):
 
     type_name: ClassVar[str] = "slosh_pendulum"
 
-    mass: Value = scalar("kg", "The mass that sloshes; the parent's mass leaves it out.", above=0)
-    at: Value = vector("m", "The pivot, in the parent's frame.")
-    length: Value = scalar("m", "From the pivot to the mass.", above=0)
-    hangs: Value = direction("From the pivot to the mass, at rest.")
-    stiffness: Value = scalar("N*m/rad", "Torque toward `hangs`, per sine of the angle from it.", 0.0, at_least=0)
-    damping: Value = scalar("N*m*s", "Torque per unit of swing rate.", 0.0, at_least=0)
-    initial_direction: Value = direction("From the pivot to the mass, at the start; default: at rest.", None)
-    initial_rate: Value = vector("rad/s", "Of the rod at the start, relative to the parent.", (0, 0, 0))
+    mass: Number = scalar("kg", "The mass that sloshes; the parent's mass leaves it out.", above=0)
+    at: Numbers = vector("m", "The pivot, in the parent's frame.")
+    length: Number = scalar("m", "From the pivot to the mass.", above=0)
+    hangs: Numbers = direction("From the pivot to the mass, at rest.")
+    stiffness: Number = scalar("N*m/rad", "Torque toward `hangs`, per sine of the angle from it.", 0.0, at_least=0)
+    damping: Number = scalar("N*m*s", "Torque per unit of swing rate.", 0.0, at_least=0)
+    initial_direction: Numbers | None = direction("From the pivot to the mass, at the start; default: at rest.", None)
+    initial_rate: Numbers = vector("rad/s", "Of the rod at the start, relative to the parent.", (0, 0, 0))
 
     def equations(self, eq: Equations) -> None:
         base, rest = eq.port("base", FRAME), ca.SX(self.hangs)

@@ -17,6 +17,7 @@ from adcs_ros.components.bodies.slosh import SloshMass, SloshPendulum
 from adcs_ros.components.craft import Craft
 from adcs_ros.errors import InputError
 from adcs_ros.maths import rotation
+from adcs_ros.schema.readers import Matrix3
 
 MAX_BODIES = 12
 MAX_MODES = 24
@@ -38,7 +39,8 @@ def _clearly_sound(model: Model, craft: Craft) -> bool:
     rotors = [(joint.inertia, joint.axis) for joint in craft.joints if joint.inertia is not None]
     if not all(isinstance(inertia, float) and inertia >= 0 and isinstance(axis, tuple) for inertia, axis in rotors):
         return False
-    return bool(craft.body.inertia.clearly_above(sum(inertia * math.hypot(*axis) ** 2 for inertia, axis in rotors)))
+    spun = sum(inertia * math.hypot(*axis) ** 2 for inertia, axis in rotors)
+    return isinstance(craft.body.inertia, Matrix3) and craft.body.inertia.clearly_above(spun)
 
 
 def _check(model: Model, key: str) -> None:

@@ -9,7 +9,7 @@ import casadi as ca
 from adcs_ros.acausal import Component, Equations
 from adcs_ros.components.bodies.mount import MOUNT, push
 from adcs_ros.maths.rotation import unrotate
-from adcs_ros.schema import Value, scalar, setting, vector
+from adcs_ros.schema import Number, Numbers, scalar, setting, vector
 
 
 class ExternalTorque(Component):
@@ -17,10 +17,10 @@ class ExternalTorque(Component):
 
     type_name: ClassVar[str] = "external_torque"
 
-    torque: Value = vector("N*m", "The constant part.", (0, 0, 0))
-    amplitude: Value = vector("N*m", "Amplitude of the sine; default: none.", None)
-    frequency: Value = scalar("rad/s", "Angular frequency of the sine.", 1.0, at_least=0)
-    phase: Value = scalar("rad", "Phase of the sine.", 0.0)
+    torque: Numbers = vector("N*m", "The constant part.", (0, 0, 0))
+    amplitude: Numbers | None = vector("N*m", "Amplitude of the sine; default: none.", None)
+    frequency: Number = scalar("rad/s", "Angular frequency of the sine.", 1.0, at_least=0)
+    phase: Number = scalar("rad", "Phase of the sine.", 0.0)
     frame: Literal["body", "inertial"] = setting("The axes that the vectors are fixed in.", "body")
 
     def verify(self) -> None:

@@ -10,7 +10,7 @@ from adcs_ros.acausal import Component, Equations, Port
 from adcs_ros.components.bodies.mount import MOUNT, push
 from adcs_ros.components.orbit import earth
 from adcs_ros.maths.rotation import unrotate
-from adcs_ros.schema import Spec, Value, scalar, vector
+from adcs_ros.schema import Number, Numbers, Spec, scalar, vector
 
 
 def gravity_gradient(inertia: ca.SX, position: ca.SX) -> ca.SX:
@@ -38,8 +38,8 @@ class GravityGradient(Component):
 class Box(Spec):
     """The spacecraft's outside, as a box."""
 
-    areas: Value = vector("m^2", "Area of one face normal to x, to y and to z.", at_least=0, spread=True)
-    centre: Value = vector("m", "Centre of the box, from the body's own centre of mass, or from its hinge.")
+    areas: Numbers = vector("m^2", "Area of one face normal to x, to y and to z.", at_least=0, spread=True)
+    centre: Numbers = vector("m", "Centre of the box, from the body's own centre of mass, or from its hinge.")
 
     def shadow(self, direction: ca.SX) -> ca.SX:
         """The area seen from a direction, times that vector's length."""
@@ -51,8 +51,8 @@ class Drag(Box, Component):
 
     type_name: ClassVar[str] = "drag"
 
-    coefficient: Value = scalar("", "Drag coefficient.", 2.2, above=0)
-    density: Value = scalar("kg/m^3", "Density of the air; default: from the altitude.", None, at_least=0)
+    coefficient: Number = scalar("", "Drag coefficient.", 2.2, above=0)
+    density: Number | None = scalar("kg/m^3", "Density of the air; default: from the altitude.", None, at_least=0)
 
     def equations(self, eq: Equations) -> None:
         mount = eq.port("mount", MOUNT)
@@ -68,7 +68,7 @@ class SolarPressure(Box, Component):
 
     type_name: ClassVar[str] = "solar_pressure"
 
-    coefficient: Value = scalar("", "One if all light is absorbed, two if all is sent back.", 1.3, above=0, at_most=2)
+    coefficient: Number = scalar("", "One if all light is absorbed, two if all is sent back.", 1.3, above=0, at_most=2)
 
     def equations(self, eq: Equations) -> None:
         mount = eq.port("mount", MOUNT)
@@ -82,7 +82,7 @@ class ResidualDipole(Component):
 
     type_name: ClassVar[str] = "residual_dipole"
 
-    dipole: Value = vector("A*m^2", "Dipole moment, in body axes.")
+    dipole: Numbers = vector("A*m^2", "Dipole moment, in body axes.")
 
     def equations(self, eq: Equations) -> None:
         mount = eq.port("mount", MOUNT)

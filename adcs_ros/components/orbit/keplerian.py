@@ -12,7 +12,7 @@ from adcs_ros.components.orbit import earth, propagation
 from adcs_ros.components.orbit.base import Orbit
 from adcs_ros.components.orbit.spans import SPAN, Table, by_span
 from adcs_ros.errors import InputError
-from adcs_ros.schema import Value, scalar, setting
+from adcs_ros.schema import Number, scalar, setting
 
 _LOWEST = 100e3  # m
 
@@ -20,8 +20,8 @@ _LOWEST = 100e3  # m
 class InPlane(Orbit):
     """An orbit whose plane is given."""
 
-    inclination: Value = scalar("rad", "Inclination.", 0.0, at_least=0, at_most=math.pi)
-    ascending_node: Value = scalar("rad", "Right ascension of the ascending node.", 0.0)
+    inclination: Number = scalar("rad", "Inclination.", 0.0, at_least=0, at_most=math.pi)
+    ascending_node: Number = scalar("rad", "Right ascension of the ascending node.", 0.0)
 
     def place(self, radius: float, latitude: np.ndarray, outward: float, forward: float) -> np.ndarray:
         """States at these arguments of latitude, with the given radial and transverse speeds."""
@@ -38,8 +38,8 @@ class Circular(InPlane):
 
     type_name: ClassVar[str] = "circular"
 
-    altitude: Value = scalar("m", "Height above the equatorial radius.", at_least=_LOWEST, at_most=1e9)
-    argument_of_latitude: Value = scalar("rad", "Angle past the ascending node at t = 0.", 0.0)
+    altitude: Number = scalar("m", "Height above the equatorial radius.", at_least=_LOWEST, at_most=1e9)
+    argument_of_latitude: Number = scalar("rad", "Angle past the ascending node at t = 0.", 0.0)
 
     def state(self, times: np.ndarray) -> np.ndarray:
         radius = earth.RADIUS + self.altitude
@@ -52,11 +52,11 @@ class Elements(InPlane):
 
     type_name: ClassVar[str] = "elements"
 
-    semi_major_axis: Value = scalar("m", "Semi-major axis, from the Earth's centre.", above=0, at_most=1e9)
-    eccentricity: Value = scalar("", "Eccentricity.", 0.0, at_least=0, below=1)
-    argument_of_perigee: Value = scalar("rad", "Argument of perigee.", 0.0)
-    true_anomaly: Value = scalar("rad", "True anomaly at t = 0.", 0.0)
-    mean_anomaly: Value = scalar("rad", "Mean anomaly at t = 0, in place of the true one.", None)
+    semi_major_axis: Number = scalar("m", "Semi-major axis, from the Earth's centre.", above=0, at_most=1e9)
+    eccentricity: Number = scalar("", "Eccentricity.", 0.0, at_least=0, below=1)
+    argument_of_perigee: Number = scalar("rad", "Argument of perigee.", 0.0)
+    true_anomaly: Number = scalar("rad", "True anomaly at t = 0.", 0.0)
+    mean_anomaly: Number | None = scalar("rad", "Mean anomaly at t = 0, in place of the true one.", None)
     j2: bool = setting("Include the Earth's oblateness.", True)
 
     def verify(self) -> None:

@@ -9,7 +9,7 @@ import casadi as ca
 
 from adcs_ros.maths.symbolic import Expression
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Plugin, Value, scalar, setting, vector
+from adcs_ros.schema import Number, Numbers, Plugin, scalar, setting, vector
 
 
 class Sensor(Plugin):
@@ -19,9 +19,11 @@ class Sensor(Plugin):
     unit: ClassVar[str] = "rad"  # of a bias fault
     unknown: ClassVar[tuple[str, ...]] = ("noise_scale",)  # the keys that hold the truth, and are kept from the laws
 
-    period: Value = scalar("s", "Time between samples, taken at the next tick; default: every tick.", None, above=0)
-    delay: Value = scalar("s", "How old a sample is when the laws get it; default: new.", None, at_least=0)
-    noise_scale: Value = scalar(
+    period: Number | None = scalar(
+        "s", "Time between samples, taken at the next tick; default: every tick.", None, above=0
+    )
+    delay: Number | None = scalar("s", "How old a sample is when the laws get it; default: new.", None, at_least=0)
+    noise_scale: Number | None = scalar(
         "", "The true noise over that stated, which estimators go by; default: one.", None, at_least=0
     )
 
@@ -53,7 +55,7 @@ class BodySensor(Sensor):
     unknown: ClassVar[tuple[str, ...]] = (*Sensor.unknown, "misalignment")
 
     body: str | None = setting("The hinged body or fixed frame that it sits on; default: the rigid body.", None)
-    misalignment: Value = vector(
+    misalignment: Numbers | None = vector(
         "rad", "Its true turn on its mount, about the body axes; unknown to the laws. Default: none.", None
     )
 
@@ -68,6 +70,6 @@ def scale_error() -> Any:
     return vector("", meaning, None, spread=True, above=-0.5, below=0.5)
 
 
-def rounded(value: ca.SX, resolution: Value) -> ca.SX:
+def rounded(value: ca.SX, resolution: Number | None) -> ca.SX:
     """The nearest multiple of a resolution, which may be None."""
     return value if resolution is None else resolution * ca.floor(value / resolution + 0.5)

@@ -11,9 +11,9 @@ from adcs_ros.components.orbit import earth
 from adcs_ros.components.sensors.base import BodySensor
 from adcs_ros.components.sensors.vectors import DirectionSensor
 from adcs_ros.maths.rotation import normalised, unrotate
-from adcs_ros.maths.symbolic import Expression
+from adcs_ros.maths.symbolic import Expression, VectorLike
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Value, direction, scalar, setting
+from adcs_ros.schema import Number, Numbers, direction, scalar, setting
 
 Face = Literal["+x", "-x", "+y", "-y", "+z", "-z"]
 _FACES = {"+x": (1, 0, 0), "-x": (-1, 0, 0), "+y": (0, 1, 0), "-y": (0, -1, 0), "+z": (0, 0, 1), "-z": (0, 0, -1)}
@@ -22,14 +22,14 @@ _FACES = {"+x": (1, 0, 0), "-x": (-1, 0, 0), "+y": (0, 1, 0), "-y": (0, -1, 0), 
 class OneHead(DirectionSensor):
     """A unit vector, within one cone."""
 
-    boresight: Value = direction("Centre of the field of view, in body axes.", (0, 0, 1))
+    boresight: Numbers = direction("Centre of the field of view, in body axes.", (0, 0, 1))
 
     def verify(self) -> None:
         super().verify()
         if self.cone is None and self.boresight != (0, 0, 1):
             self.refuse(("boresight",), "without a half_angle")
 
-    def heads(self) -> list[Value]:
+    def heads(self) -> list[VectorLike]:
         return [self.boresight]
 
 
@@ -38,7 +38,7 @@ class SeesSun(DirectionSensor):
 
     unknown: ClassVar[tuple[str, ...]] = (*BodySensor.unknown, "albedo")
 
-    albedo: Value = scalar(
+    albedo: Number | None = scalar(
         "", "The share of sunlight that the Earth returns and it takes in; default: none.", None, at_least=0, at_most=1
     )
 
@@ -69,15 +69,17 @@ class CoarseSunSensor(SeesSun):
 
     type_name: ClassVar[str] = "coarse_sun_sensor"
 
-    noise: Value = scalar("rad", "RMS error on each axis.", "3 deg", above=0)
-    half_angle: Value = scalar("rad", "Half-angle of each one's view; default: 60 deg.", None, above=0, at_most=3.1416)
+    noise: Number = scalar("rad", "RMS error on each axis.", "3 deg", above=0)
+    half_angle: Number | None = scalar(
+        "rad", "Half-angle of each one's view; default: 60 deg.", None, above=0, at_most=3.1416
+    )
     faces: tuple[Face, ...] = setting("The faces that have one.", tuple(_FACES), min_length=1)
 
     @property
-    def cone(self) -> Value:
+    def cone(self) -> Number | None:
         return math.pi / 3 if super().cone is None else super().cone
 
-    def heads(self) -> list[Value]:
+    def heads(self) -> list[VectorLike]:
         return [ca.DM(_FACES[face]) for face in self.faces]
 
 

@@ -10,9 +10,9 @@ import casadi as ca
 from adcs_ros.components.sensors.base import BodySensor, rounded, scale_error
 from adcs_ros.errors import InputError
 from adcs_ros.maths.linear import saturate
-from adcs_ros.maths.symbolic import Expression
+from adcs_ros.maths.symbolic import Expression, as_symbolic
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Value, scalar, vector
+from adcs_ros.schema import Number, Numbers, scalar, vector
 from adcs_ros.schema.fields import declare
 from adcs_ros.schema.readers import Reader
 
@@ -40,25 +40,25 @@ class Gyro(BodySensor):
     unit: ClassVar[str] = "rad/s"
     unknown: ClassVar[tuple[str, ...]] = (*BodySensor.unknown, "bias", "scale_factor")
 
-    angle_random_walk: Value = scalar(
+    angle_random_walk: Number | None = scalar(
         "rad/s^0.5", "Or rate noise density, as `0.15 deg/sqrt(h)` or `0.003 deg/s/sqrt(Hz)`.", None, at_least=0
     )
-    noise: Value = scalar(
+    noise: Number = scalar(
         "rad/s", "In place of that: RMS noise of one sample, the random walk over sqrt(period).", 0.0, at_least=0
     )
-    bias: Value = vector("rad/s", "True bias at the start; unknown to the laws.", (0, 0, 0))
-    bias_instability: Value = scalar(
+    bias: Numbers = vector("rad/s", "True bias at the start; unknown to the laws.", (0, 0, 0))
+    bias_instability: Number | None = scalar(
         "rad/s", "In-run stability: the flat floor of the Allan deviation; default: none.", None, at_least=0
     )
-    bias_walk: Value = declare(
+    bias_walk: Number = declare(
         _WalkReader("rad/s", at_least=0),
         "RMS drift of the bias in one second, or the rate random walk, as `1 deg/h/sqrt(h)`.",
         0.0,
     )
-    range: Value = scalar("rad/s", "Largest reading on each axis; default: any.", None, above=0, degrees=True)
-    resolution: Value = scalar("rad/s", "Readings are multiples of this; default: any.", None, above=0)
-    scale_factor: Value = scale_error()
-    accuracy: Value = scalar(
+    range: Number | None = scalar("rad/s", "Largest reading on each axis; default: any.", None, above=0, degrees=True)
+    resolution: Number | None = scalar("rad/s", "Readings are multiples of this; default: any.", None, above=0)
+    scale_factor: Numbers | None = scale_error()
+    accuracy: Number | None = scalar(
         "", "RMS scale error and misalignment that estimators allow for, as `1 %`; default: none.", None, above=0
     )
 
@@ -85,19 +85,19 @@ class Gyro(BodySensor):
         bias = tick.memory("bias", self.bias)
         tick.remember("bias", bias + self.bias_walk * ca.sqrt(tick.dt) * noise[3:])
         if self.bias_instability is not None:
-            bias += self._flicker(tick.part("flicker"))
+            bias += self._flicker(tick.part("flicker"), self.bias_instability)
         tick.report("gyro_bias", bias)
-        scaled = rate if self.scale_factor is None else (1 + self.scale_factor) * rate
+        scaled = rate if self.scale_factor is None else (1 + as_symbolic(self.scale_factor)) * rate
         value = scaled + bias + ca.sqrt(self.density(tick) / self.hold(tick)) * noise[:3]
         return saturate(self._counted(tick, value), self.range), 1
 
-    def _flicker(self, tick: Tick) -> ca.SX:
+    def _flicker(self, tick: Tick, size: Number) -> ca.SX:
         noise = ca.reshape(self.draw(tick, 3 * len(FLICKER_TIMES)), 3, -1)
         parts = tick.memory("parts", ca.SX.zeros(noise.shape))
         kept = ca.repmat((2 * ca.DM(FLICKER_TIMES).T - tick.dt) / (2 * ca.DM(FLICKER_TIMES).T + tick.dt), 3, 1)
         kept = ca.fmax(kept, 0)  # exp(-dt / time), to second order
         tick.remember("parts", kept * parts + ca.sqrt(1 - kept**2) * noise)
-        return self.bias_instability * math.sqrt(FLICKER_VARIANCE) * ca.sum2(parts)
+        return size * math.sqrt(FLICKER_VARIANCE) * ca.sum2(parts)
 
     def _counted(self, tick: Tick, value: ca.SX) -> ca.SX:
         """A stated random walk is that of the rounded output, so what is rounded off goes into the next sample."""

@@ -12,7 +12,7 @@ from adcs_ros.components.actuators.joint import Joint
 from adcs_ros.components.sensors.base import Sensor, rounded
 from adcs_ros.errors import InputError, located, suggest
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Value, scalar, setting
+from adcs_ros.schema import Number, scalar, setting
 
 
 class JointSensor(Sensor):
@@ -21,8 +21,8 @@ class JointSensor(Sensor):
     field: ClassVar[str]  # of the joints, that it measures
 
     joints: tuple[str, ...] = setting("The joints that have one; default: all of its sort.", ())
-    noise: Value
-    resolution: Value
+    noise: Number
+    resolution: Number | None
 
     @abstractmethod
     def suits(self, joint: Joint) -> bool:
@@ -56,8 +56,8 @@ class Tachometer(JointSensor):
     field: ClassVar[str] = "velocity"
     unit: ClassVar[str] = "rad/s"
 
-    noise: Value = scalar("rad/s", "RMS error of a sample.", 0.0, at_least=0)
-    resolution: Value = scalar("rad/s", "Readings are multiples of this; default: any.", None, above=0)
+    noise: Number = scalar("rad/s", "RMS error of a sample.", 0.0, at_least=0)
+    resolution: Number | None = scalar("rad/s", "Readings are multiples of this; default: any.", None, above=0)
 
     def suits(self, joint: Joint) -> bool:
         return joint.spins
@@ -69,8 +69,8 @@ class Encoder(JointSensor):
     type_name: ClassVar[str] = "encoder"
     field: ClassVar[str] = "position"
 
-    noise: Value = scalar("rad", "RMS error of a sample.", 0.0, at_least=0)
-    resolution: Value = scalar("rad", "Readings are multiples of this; default: any.", None, above=0)
+    noise: Number = scalar("rad", "RMS error of a sample.", 0.0, at_least=0)
+    resolution: Number | None = scalar("rad", "Readings are multiples of this; default: any.", None, above=0)
 
     def suits(self, joint: Joint) -> bool:
         return joint.turns

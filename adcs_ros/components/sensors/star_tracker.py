@@ -12,7 +12,7 @@ from adcs_ros.errors import InputError
 from adcs_ros.maths import rotation
 from adcs_ros.maths.symbolic import Expression
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Value, direction, scalar, vector
+from adcs_ros.schema import Number, Numbers, direction, scalar, vector
 
 _AIMED = ("noise_across", "noise_about", "sun_exclusion", "earth_exclusion")  # the keys that need a boresight
 
@@ -22,18 +22,24 @@ class StarTracker(BodySensor):
 
     type_name: ClassVar[str] = "star_tracker"
 
-    boresight: Value = direction("Where it looks, in body axes; default: not stated.", None)
-    noise: Value = vector("rad", "RMS error about each body axis.", "10 arcsec", spread=True, above=0)
-    noise_across: Value = scalar("rad", "RMS error on each axis across the boresight; default: noise.", None, above=0)
-    noise_about: Value = scalar("rad", "RMS error about the boresight; default: noise.", None, above=0)
-    accuracy: Value = scalar("rad", "RMS lasting error that estimators allow for; default: none.", None, above=0)
-    sun_exclusion: Value = scalar(
+    boresight: Numbers | None = direction("Where it looks, in body axes; default: not stated.", None)
+    noise: Numbers = vector("rad", "RMS error about each body axis.", "10 arcsec", spread=True, above=0)
+    noise_across: Number | None = scalar(
+        "rad", "RMS error on each axis across the boresight; default: noise.", None, above=0
+    )
+    noise_about: Number | None = scalar("rad", "RMS error about the boresight; default: noise.", None, above=0)
+    accuracy: Number | None = scalar(
+        "rad", "RMS lasting error that estimators allow for; default: none.", None, above=0
+    )
+    sun_exclusion: Number | None = scalar(
         "rad", "It is blind with the Sun this near its boresight; default: never.", None, above=0, at_most=3.1416
     )
-    earth_exclusion: Value = scalar(
+    earth_exclusion: Number | None = scalar(
         "rad", "Likewise for the Earth's limb, lit or dark; default: never.", None, at_least=0, at_most=1.5708
     )
-    max_rate: Value = scalar("rad/s", "It is blind above this body rate; default: never.", None, above=0, degrees=True)
+    max_rate: Number | None = scalar(
+        "rad/s", "It is blind above this body rate; default: never.", None, above=0, degrees=True
+    )
 
     def verify(self) -> None:
         aimed = [key for key in _AIMED if getattr(self, key) is not None]
@@ -45,7 +51,7 @@ class StarTracker(BodySensor):
         stated = ca.diag(self.noise)
         if self.noise_across is None and self.noise_about is None:
             return stated
-        along = ca.mtimes(self.boresight, self.boresight.T)
+        along = ca.mtimes(self.boresight, ca.transpose(self.boresight))
         across = ca.SX.eye(3) - along
         return ca.mtimes(across, stated if self.noise_across is None else self.noise_across) + ca.mtimes(
             along, stated if self.noise_about is None else self.noise_about

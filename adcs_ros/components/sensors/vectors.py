@@ -10,16 +10,18 @@ import casadi as ca
 from adcs_ros.components.sensors.base import BodySensor, rounded, scale_error
 from adcs_ros.errors import InputError
 from adcs_ros.maths.rotation import normalised, unrotate
-from adcs_ros.maths.symbolic import Expression
+from adcs_ros.maths.symbolic import Expression, VectorLike, as_symbolic
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Value, scalar, vector
+from adcs_ros.schema import Number, Numbers, scalar, vector
 
 
 class VectorSensor(BodySensor):
     """Its reading is zero on a tick with no new sample."""
 
-    noise: Value = scalar("rad", "RMS error on each axis.", "0.1 deg", above=0)
-    accuracy: Value = scalar("rad", "RMS lasting error that estimators allow for; default: none.", None, above=0)
+    noise: Number = scalar("rad", "RMS error on each axis.", "0.1 deg", above=0)
+    accuracy: Number | None = scalar(
+        "rad", "RMS lasting error that estimators allow for; default: none.", None, above=0
+    )
 
     @abstractmethod
     def reference_vector(self, tick: Tick) -> ca.SX:
@@ -40,17 +42,19 @@ class VectorSensor(BodySensor):
 class DirectionSensor(VectorSensor):
     """A unit vector, within the cone of one of its heads."""
 
-    half_angle: Value = scalar(
+    half_angle: Number | None = scalar(
         "rad", "Half-angle of the field of view; default: all round.", None, above=0, at_most=3.1416
     )
-    field_of_view: Value = scalar("rad", "In place of that: the cone's full angle.", None, above=0, at_most=6.2832)
+    field_of_view: Number | None = scalar(
+        "rad", "In place of that: the cone's full angle.", None, above=0, at_most=6.2832
+    )
 
     @abstractmethod
-    def heads(self) -> list[Value]:
+    def heads(self) -> list[VectorLike]:
         """The centre of each cone."""
 
     @property
-    def cone(self) -> Value:
+    def cone(self) -> Number | None:
         """The half-angle, however it was given; None for all round."""
         return self.half_angle if self.field_of_view is None else self.field_of_view / 2
 
@@ -74,12 +78,12 @@ class Magnetometer(VectorSensor):
     unit: ClassVar[str] = "T"
     unknown: ClassVar[tuple[str, ...]] = (*BodySensor.unknown, "bias", "scale_factor", "coil_coupling")
 
-    noise: Value = scalar("T", "RMS error on each axis.", 5e-8, above=0)
-    accuracy: Value = scalar("T", "RMS lasting error that estimators allow for; default: none.", None, above=0)
-    resolution: Value = scalar("T", "Readings are multiples of this; default: any.", None, above=0)
-    bias: Value = vector("T", "True field of the craft itself; unknown to the laws. Default: none.", None)
-    scale_factor: Value = scale_error()
-    coil_coupling: Value = vector(
+    noise: Number = scalar("T", "RMS error on each axis.", 5e-8, above=0)
+    accuracy: Number | None = scalar("T", "RMS lasting error that estimators allow for; default: none.", None, above=0)
+    resolution: Number | None = scalar("T", "Readings are multiples of this; default: any.", None, above=0)
+    bias: Numbers | None = vector("T", "True field of the craft itself; unknown to the laws. Default: none.", None)
+    scale_factor: Numbers | None = scale_error()
+    coil_coupling: Numbers | None = vector(
         "T/(A*m^2)",
         "True field at it per unit of the coils' dipole: 1 number, 3 for the axes, or 3 x 3 row by row; unknown to "
         "the laws. Default: none.",
@@ -97,12 +101,12 @@ class Magnetometer(VectorSensor):
 
     def apparent(self, tick: Tick, attitude: ca.SX) -> ca.SX:
         field = super().apparent(tick, attitude)
-        field = field if self.scale_factor is None else (1 + self.scale_factor) * field
+        field = field if self.scale_factor is None else (1 + as_symbolic(self.scale_factor)) * field
         return field if self.bias is None else field + self.bias
 
     def beside_coils(self, value: ca.SX, dipole: ca.SX) -> ca.SX:
         """The reading, from what `measure` gives and the dipole that the coils have."""
-        coupling = self.coil_coupling
-        if coupling is not None:
+        if self.coil_coupling is not None:
+            coupling = as_symbolic(self.coil_coupling)
             value += ca.mtimes(ca.reshape(coupling, 3, 3).T, dipole) if coupling.numel() == 9 else coupling * dipole
         return rounded(value, self.resolution)

@@ -45,7 +45,7 @@ class Problem:
         self._machine.go_to_time(0.0, scenario.settings.step)
         self._machine.run("sense")
         self.span, self.speed, inertia = self._estimate()
-        rotors = [joint.inertia for joint in self.joints if joint.spins]
+        rotors = [joint.rotor_inertia for joint in self.joints if joint.spins]
         self._machine.go_to_time(0.0, scenario.settings.step)
         self.dynamics = Dynamics(
             self._machine, self.planned, _BLUR * inertia * self.speed / max(rotors, default=math.inf)
@@ -108,5 +108,5 @@ def _store(joint: Joint) -> float:
     if joint.turns:
         return 1.0
     if joint.spins:
-        return joint.inertia * joint.state_limits.get("velocity", math.inf)
+        return joint.rotor_inertia * joint.state_limits.get("velocity", math.inf)
     return math.inf

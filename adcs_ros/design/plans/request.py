@@ -9,7 +9,7 @@ import numpy as np
 
 from adcs_ros.errors import InputError, suggest
 from adcs_ros.scenario import Scenario
-from adcs_ros.schema import Spec, Value, direction, named, scalar, setting, vector
+from adcs_ros.schema import Spec, direction, named, scalar, setting, vector
 
 _BODIES = ("sun", "nadir", "velocity")
 
@@ -17,10 +17,10 @@ _BODIES = ("sun", "nadir", "velocity")
 class Cone(Spec):
     """A cone about a direction in the sky, for an axis of the body."""
 
-    boresight: Value = direction("In body axes.")
-    about: Value = direction("The cone's axis, in inertial axes.", None)
+    boresight: tuple[float, ...] = direction("In body axes.")
+    about: tuple[float, ...] | None = direction("The cone's axis, in inertial axes.", None)
     follows: Literal["sun", "nadir", "velocity"] | None = setting("What its axis follows instead.", None)
-    angle: Value = scalar("rad", "Half the cone's opening.", above=0, below=np.pi)
+    angle: float = scalar("rad", "Half the cone's opening.", above=0, below=np.pi)
 
     @classmethod
     def parse(cls, data: Any) -> Cone:
@@ -28,7 +28,7 @@ class Cone(Spec):
         if not isinstance(data, list | tuple) or len(data) != 3:
             raise InputError("a cone is a boresight, a direction and an angle, as [0,0,1] sun 30deg")
         boresight, about, angle = data
-        if isinstance(about, str) and about not in _BODIES:
+        if about is None or (isinstance(about, str) and about not in _BODIES):
             raise InputError(
                 f"{about!r:.40} is no direction; give three numbers in brackets, or {suggest(about, _BODIES)}"
             )
@@ -38,9 +38,9 @@ class Cone(Spec):
 
     def axes(self, scenario: Scenario, times: np.ndarray) -> np.ndarray:
         """The cone's axis at each time."""
-        if self.follows is None:
+        if self.about is not None:
             return np.tile(self.about, (len(times), 1))
-        assert scenario.settings.orbit
+        assert scenario.settings.orbit and self.follows
         name = "position" if self.follows == "nadir" else self.follows
         found = getattr(scenario.settings.orbit, name)(times) * (-1 if self.follows == "nadir" else 1)
         return np.asarray(found / np.linalg.norm(found, axis=1, keepdims=True))
@@ -50,15 +50,15 @@ class Request(Spec):
     """The objective and the optional constraints."""
 
     minimise: Literal["time", "energy"] = setting("The objective.", "time")
-    duration: Value = scalar("s", "The time that a plan of least energy takes.", None, above=0)
-    reserve: Value = scalar("", "The share of each limit that is held back for feedback.", 0.0, at_least=0, below=1)
-    max_rate: Value = vector(
+    duration: float | None = scalar("s", "The time that a plan of least energy takes.", None, above=0)
+    reserve: float = scalar("", "The share of each limit that is held back for feedback.", 0.0, at_least=0, below=1)
+    max_rate: tuple[float, ...] | None = vector(
         "rad/s", "Of the body: its size, or on each axis.", None, size=None, spread=True, above=0, degrees=True
     )
     keep_out: dict[str, Cone] = named(Cone, "Cones that a boresight stays out of.")
     keep_in: dict[str, Cone] = named(Cone, "Cones that a boresight stays in.")
-    min_singularity: Value = scalar("", "The least singularity measure.", None, above=0)
-    ringing: Value = scalar("rad", "The swing of the attitude that vibration leaves.", None, above=0)
+    min_singularity: float | None = scalar("", "The least singularity measure.", None, above=0)
+    ringing: float | None = scalar("rad", "The swing of the attitude that vibration leaves.", None, above=0)
     intervals: int = setting("The commands are steady in each of this many intervals.", 100, ge=10, le=500)
     starts: int | None = setting("The number of first guesses.", None, ge=1, le=1000)
 

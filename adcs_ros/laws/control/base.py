@@ -17,8 +17,9 @@ from adcs_ros.laws.control.slew import Slew
 from adcs_ros.laws.magnetic.base import magnetometer
 from adcs_ros.maths import rotation
 from adcs_ros.maths.linear import is_finite, saturate, shrink
+from adcs_ros.maths.symbolic import Expression
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Value, named, plugin, scalar, setting, vector
+from adcs_ros.schema import Number, Numbers, named, plugin, scalar, setting, vector
 
 
 class Controller(Law):
@@ -80,7 +81,7 @@ class Error:
         """The quaternion's x, y and z: half the error angle about each axis, while that is small."""
         return self.quaternion[:3]
 
-    def pull(self, stiffness: Value, damping: Value) -> ca.SX:
+    def pull(self, stiffness: Expression | Numbers, damping: Expression | Numbers) -> ca.SX:
         """The acceleration of a spring and a damper toward the target."""
         return -(stiffness * self.vector + damping * self.rate)
 
@@ -96,14 +97,16 @@ class Feedback(Controller):
         (0.02, 0.02, 0.02)
     """
 
-    max_torque: Value = vector("N*m", "Largest torque on each axis; default: none.", None, spread=True, above=0)
+    max_torque: Numbers | None = vector(
+        "N*m", "Largest torque on each axis; default: none.", None, spread=True, above=0
+    )
     limit: Literal["clip", "scale", "norm"] = setting(
         "Past max_torque, `clip` each axis, `scale` the vector into the box, or scale its `norm` into the ellipsoid.",
         "clip",
     )
     cancel_gravity_gradient: bool = setting("Cancel the modelled gravity-gradient torque; needs an orbit.", False)
-    engage_at: Value = scalar("s", "No torque before this time; default: from the start.", None, at_least=0)
-    engage_below: Value = scalar(
+    engage_at: Number | None = scalar("s", "No torque before this time; default: from the start.", None, at_least=0)
+    engage_below: Number | None = scalar(
         "rad/s", "No torque until the body rate first falls below this; default: any.", None, above=0, degrees=True
     )
     filters: dict[str, Filter] = named(Filter, "Filters by name, in series on the torque before its limit.")

@@ -10,8 +10,9 @@ from adcs_ros.components.craft import Craft
 from adcs_ros.laws.base import State
 from adcs_ros.laws.control.base import Error, Feedback
 from adcs_ros.maths.linear import saturate
+from adcs_ros.maths.symbolic import Expression, as_symbolic
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Value, scalar, vector
+from adcs_ros.schema import Number, Numbers, scalar, vector
 
 
 class CascadeSaturation(Feedback):
@@ -19,18 +20,20 @@ class CascadeSaturation(Feedback):
 
     type_name: ClassVar[str] = "cascade_saturation"
 
-    k: Value = scalar("1/s^2", "Attitude gain.", above=0)
-    c: Value = scalar("1/s", "Rate gain.", above=0)
-    max_torque: Value = vector("N*m", "Largest torque on each axis, U.", spread=True, above=0)
-    max_rate: Value = vector("rad/s", "Largest slew rate about each axis.", spread=True, above=0, degrees=True)
-    braking_share: Value = scalar("", "The share of U / J_ii that braking counts on.", 0.4, above=0, at_most=1)
+    k: Number = scalar("1/s^2", "Attitude gain.", above=0)
+    c: Number = scalar("1/s", "Rate gain.", above=0)
+    max_torque: Numbers = vector("N*m", "Largest torque on each axis, U.", spread=True, above=0)
+    max_rate: Numbers = vector("rad/s", "Largest slew rate about each axis.", spread=True, above=0, degrees=True)
+    braking_share: Number = scalar("", "The share of U / J_ii that braking counts on.", 0.4, above=0, at_most=1)
 
     def law(self, tick: Tick, craft: Craft, state: State, error: Error) -> ca.SX:
-        braking = self.braking_share * self.max_torque / ca.diag(craft.inertia)
+        braking = self.braking_share * as_symbolic(self.max_torque) / ca.diag(craft.inertia)
         return ca.mtimes(craft.inertia, cascade(error, 2 * self.k, self.c, braking, self.max_rate))
 
 
-def cascade(error: Error, stiffness: Value, damping: Value, braking: Value, max_rate: Value) -> ca.SX:
+def cascade(
+    error: Error, stiffness: Expression, damping: Expression, braking: Expression, max_rate: Number | Numbers
+) -> ca.SX:
     """A PD acceleration whose attitude term asks for no more rate than the limit, or than can be braked in time."""
     stoppable = ca.sqrt(4 * braking * ca.fabs(error.vector) + 1e-30)  # the offset keeps the slope finite at rest
     pull = saturate(stiffness * error.vector, damping * ca.fmin(stoppable, max_rate))

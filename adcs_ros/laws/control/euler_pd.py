@@ -10,8 +10,9 @@ from adcs_ros.components.craft import Craft
 from adcs_ros.laws.base import State
 from adcs_ros.laws.control.base import Error, Feedback
 from adcs_ros.maths import rotation
+from adcs_ros.maths.symbolic import as_symbolic
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Value, setting, vector
+from adcs_ros.schema import Numbers, setting, vector
 
 
 class EulerPd(Feedback):
@@ -19,8 +20,8 @@ class EulerPd(Feedback):
 
     type_name: ClassVar[str] = "euler_pd"
 
-    kp: Value = vector("N*m/rad", "Torque per unit of angle.", spread=True, at_least=0)
-    kd: Value = vector("N*m*s", "Torque per unit of angle rate. Positive damps.", spread=True, at_least=0)
+    kp: Numbers = vector("N*m/rad", "Torque per unit of angle.", spread=True, at_least=0)
+    kd: Numbers = vector("N*m*s", "Torque per unit of angle rate. Positive damps.", spread=True, at_least=0)
     angles: Literal["difference", "relative"] = setting(
         "e is the `difference` of the body's and the target's inertial angles, or the body's angles `relative` to "
         "the target. The second suits targets that turn far, as in the orbit frame.",
@@ -33,7 +34,7 @@ class EulerPd(Feedback):
         else:
             target = _angles_and_rates(error.target.attitude, error.target.rate)
             offset = _angles_and_rates(state.attitude, state.rate) - target
-        return -self.kp * ca.atan2(ca.sin(offset[:, 0]), ca.cos(offset[:, 0])) - self.kd * offset[:, 1]
+        return -as_symbolic(self.kp) * ca.atan2(ca.sin(offset[:, 0]), ca.cos(offset[:, 0])) - self.kd * offset[:, 1]
 
 
 def _angles_and_rates(quaternion: ca.SX, rate: ca.SX) -> ca.SX:

@@ -12,7 +12,7 @@ from adcs_ros.components.craft import Craft
 from adcs_ros.errors import InputError
 from adcs_ros.laws.base import Law
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Value, scalar, setting
+from adcs_ros.schema import Number, scalar, setting
 
 _NEAR_NYQUIST = 0.9999 * math.pi / 2  # a late tick on a testbed must not take the tangent past its pole
 
@@ -22,8 +22,8 @@ class Filter(Law):
 
     package: ClassVar[str] = "adcs_ros.laws.control"
 
-    frequency: Value = scalar("rad/s", "w: its natural frequency.", above=0, hertz=True)
-    damping: Value = scalar("", "z: the damping ratio of its poles.", math.sqrt(0.5), above=0)
+    frequency: Number = scalar("rad/s", "w: its natural frequency.", above=0, hertz=True)
+    damping: Number = scalar("", "z: the damping ratio of its poles.", math.sqrt(0.5), above=0)
     axes: Literal["xyz", "x", "y", "z", "xy", "xz", "yz"] = setting("The body axes that it acts on.", "xyz")
 
     @abstractmethod
@@ -67,7 +67,7 @@ class Notch(Filter):
 
     type_name: ClassVar[str] = "notch"
 
-    depth: Value = scalar("", "d: the gain that is left at its frequency.", 0.0, at_least=0, below=1)
+    depth: Number = scalar("", "d: the gain that is left at its frequency.", 0.0, at_least=0, below=1)
 
     def mix(self, torque: ca.SX, band: ca.SX, low: ca.SX) -> ca.SX:
         return torque - 2 * self.damping * (1 - self.depth) * band

@@ -12,7 +12,7 @@ from adcs_ros.errors import InputError
 from adcs_ros.laws.base import State
 from adcs_ros.laws.control.base import Error, Feedback, linearising
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Value, vector
+from adcs_ros.schema import Numbers, vector
 
 
 class Lqr(Feedback):
@@ -23,11 +23,11 @@ class Lqr(Feedback):
     """
 
     type_name: ClassVar[str] = "lqr"
-    gain: ClassVar[Value] = None  # K, 3 x 6 and row by row, in the copy that `designed` gives
+    gain: ClassVar[Numbers | None] = None  # K, 3 x 6 and row by row, in the copy that `designed` gives
 
-    angle_weight: Value = vector("", "Q for the angle error about each axis, per rad^2.", spread=True, above=0)
-    rate_weight: Value = vector("", "Q for the rate error, per (rad/s)^2.", 0.0, spread=True, at_least=0)
-    torque_weight: Value = vector("", "R for the torque, per (N m)^2.", spread=True, above=0)
+    angle_weight: Numbers = vector("", "Q for the angle error about each axis, per rad^2.", spread=True, above=0)
+    rate_weight: Numbers = vector("", "Q for the rate error, per (rad/s)^2.", 0.0, spread=True, at_least=0)
+    torque_weight: Numbers = vector("", "R for the torque, per (N m)^2.", spread=True, above=0)
 
     def designed(self, craft: Craft, step: float) -> Lqr:
         from scipy.linalg import solve_discrete_are

@@ -15,7 +15,7 @@ from adcs_ros.laws.control.quaternion_regulator import QuaternionRegulator
 from adcs_ros.maths import rotation
 from adcs_ros.maths.linear import bound, least_norm
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Value, scalar, vector
+from adcs_ros.schema import Number, Numbers, scalar, vector
 
 REGULATE, ACCELERATE, COAST, BRAKE = range(4)
 
@@ -28,16 +28,18 @@ class NearMinimumTime(QuaternionRegulator):
 
     type_name: ClassVar[str] = "near_minimum_time"
 
-    back_off: Value = scalar("", "s: the share of the actuators' torque that the slew uses.", 0.9, above=0, at_most=1)
-    coast_share: Value = scalar(
+    back_off: Number = scalar("", "s: the share of the actuators' torque that the slew uses.", 0.9, above=0, at_most=1)
+    coast_share: Number = scalar(
         "", "Coast once a gimbal angle or wheel speed is at this share of its limit.", 0.95, above=0, below=1
     )
-    max_rate: Value = scalar("rad/s", "Also coast at this slew rate; default: none.", None, above=0, degrees=True)
-    rate_gain: Value = vector(
+    max_rate: Number | None = scalar(
+        "rad/s", "Also coast at this slew rate; default: none.", None, above=0, degrees=True
+    )
+    rate_gain: Numbers | None = vector(
         "N*m*s", "C: torque per unit of departure from the planned rate; default: J d.", None, spread=True, at_least=0
     )
-    start_angle: Value = scalar("rad", "An error above this starts a slew.", "2 deg", above=0)
-    start_rate: Value = scalar(
+    start_angle: Number = scalar("rad", "An error above this starts a slew.", "2 deg", above=0)
+    start_rate: Number = scalar(
         "rad/s", "A slew starts from rest: a rate error above this is damped first.", "0.1 deg/s", above=0, degrees=True
     )
 

@@ -13,7 +13,7 @@ from adcs_ros.laws.control.quaternion_pd import QuaternionPd
 from adcs_ros.maths import rotation
 from adcs_ros.maths.linear import saturate
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Value, scalar, setting, vector
+from adcs_ros.schema import Number, Numbers, scalar, setting, vector
 
 
 class Pid(QuaternionPd):
@@ -21,14 +21,14 @@ class Pid(QuaternionPd):
 
     type_name: ClassVar[str] = "pid"
 
-    ki: Value = vector("1/s^3", "Gain on the integral of the error quaternion's vector.", spread=True, at_least=0)
+    ki: Numbers = vector("1/s^3", "Gain on the integral of the error quaternion's vector.", spread=True, at_least=0)
     anti_windup: bool = setting(
         "While the torque is past max_torque or what the actuators can give, integrate only what lessens it.", True
     )
-    max_integral: Value = vector(
+    max_integral: Numbers | None = vector(
         "N*m", "Largest integral term on each axis; default: none.", None, spread=True, above=0
     )
-    integrate_within: Value = scalar(
+    integrate_within: Number | None = scalar(
         "rad", "Integrate only while the error is below this; default: any.", None, above=0
     )
 

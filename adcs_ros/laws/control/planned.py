@@ -13,7 +13,7 @@ from adcs_ros.laws.control.base import Controller, Error, linearising
 from adcs_ros.maths import rotation
 from adcs_ros.maths.linear import clip
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Value, plugin, scalar, vector
+from adcs_ros.schema import Number, Numbers, plugin, scalar, vector
 
 _ROW = 7  # a quaternion and a rate
 
@@ -26,12 +26,12 @@ class PlannedControl(Controller):
 
     type_name: ClassVar[str] = "planned"
 
-    duration: Value = scalar("s", "Of the path.", above=0)
-    start: Value = scalar("s", "When the path begins: as the first command arrives.", 0.0, at_least=0)
-    kp: Value = vector("1/s^2", "Gain on the vector part of the error quaternion.", spread=True, at_least=0)
-    kd: Value = vector("1/s", "Gain on the rate error.", spread=True, at_least=0)
+    duration: Number = scalar("s", "Of the path.", above=0)
+    start: Number = scalar("s", "When the path begins: as the first command arrives.", 0.0, at_least=0)
+    kp: Numbers = vector("1/s^2", "Gain on the vector part of the error quaternion.", spread=True, at_least=0)
+    kd: Numbers = vector("1/s", "Gain on the rate error.", spread=True, at_least=0)
     hold: Controller | None = plugin(Controller, "The law that takes over at the end; default: these gains.", None)
-    path: Value = vector("", "Inertial qx qy qz qw and wx wy wz in rad/s, at each of evenly spaced times.", size=None)
+    path: Numbers = vector("", "Inertial qx qy qz qw and wx wy wz in rad/s, at each of evenly spaced times.", size=None)
 
     def verify(self) -> None:
         if len(self.path) % _ROW or len(self.path) < 2 * _ROW:

@@ -11,23 +11,24 @@ from adcs_ros.errors import InputError
 from adcs_ros.laws.base import State, Target
 from adcs_ros.maths import rotation
 from adcs_ros.maths.linear import bound, clip
+from adcs_ros.maths.symbolic import Expression
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Spec, Value, named, scalar, setting
+from adcs_ros.schema import Number, Spec, named, scalar, setting
 
 MAX_SHAPERS = 4  # each multiplies the number of impulses
 _ORDERS = {"zv": 1, "zvd": 2, "zvdd": 3}
 
-Impulses = list[tuple[Value, Value]]
+Impulses = list[tuple[Expression, Expression]]
 """Delays, each with its share of the command. The shares sum to one."""
 
 
 class Shaper(Spec):
     """Singer and Seering's impulses, half a period apart, whose vibrations of one mode cancel."""
 
-    frequency: Value = scalar(
+    frequency: Number = scalar(
         "rad/s", "The mode's natural frequency in closed loop; see `adcs margins`.", above=0, hertz=True
     )
-    damping: Value = scalar("", "Its damping ratio.", 0.0, at_least=0, below=1)
+    damping: Number = scalar("", "Its damping ratio.", 0.0, at_least=0, below=1)
     kind: Literal["zv", "zvd", "zvdd"] = setting(
         "Two, three or four impulses. Each more takes half a period, and bears more error in the frequency.", "zvd"
     )
@@ -41,9 +42,9 @@ class Shaper(Spec):
 class Slew(Spec):
     """The law follows a reference that speeds up, coasts and brakes about one axis. Reports `slew_left`, in rad."""
 
-    max_acceleration: Value = scalar("rad/s^2", "Of the reference, relative to the target.", above=0)
-    max_rate: Value = scalar("rad/s", "Likewise; default: none.", None, above=0, degrees=True)
-    start_angle: Value = scalar("rad", "A jump of the target by more than this starts a slew.", "0.1 deg", above=0)
+    max_acceleration: Number = scalar("rad/s^2", "Of the reference, relative to the target.", above=0)
+    max_rate: Number | None = scalar("rad/s", "Likewise; default: none.", None, above=0, degrees=True)
+    start_angle: Number = scalar("rad", "A jump of the target by more than this starts a slew.", "0.1 deg", above=0)
     shapers: dict[str, Shaper] = named(Shaper, "By name, one for each mode that the slew must not ring.")
 
     def verify(self) -> None:
@@ -61,7 +62,7 @@ class Slew(Spec):
         last = rotation.multiply(tick.memory("reference", ca.SX.zeros(4)), carried)
         gap = rotation.difference(ca.if_else(following, last, state.attitude), target.attitude)
 
-        def planned(name: str, first: ca.SX, growth: Value = 0) -> ca.SX:
+        def planned(name: str, first: ca.SX, growth: Expression = 0) -> ca.SX:
             value: ca.SX = ca.if_else(begins, first, tick.memory(name, ca.SX.zeros(first.shape)) + growth)
             return tick.remember(name, value)
 

@@ -12,7 +12,7 @@ from adcs_ros.laws.control.base import Error, linearising
 from adcs_ros.laws.control.cascade_saturation import cascade
 from adcs_ros.laws.control.quaternion_regulator import QuaternionRegulator
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Value, vector
+from adcs_ros.schema import Numbers, vector
 
 
 class VariableLimiter(QuaternionRegulator):
@@ -20,8 +20,8 @@ class VariableLimiter(QuaternionRegulator):
 
     type_name: ClassVar[str] = "variable_limiter"
 
-    acceleration: Value = vector("rad/s^2", "a_i: the deceleration that braking counts on.", spread=True, above=0)
-    max_rate: Value = vector("rad/s", "Largest slew rate about each axis.", spread=True, above=0, degrees=True)
+    acceleration: Numbers = vector("rad/s^2", "a_i: the deceleration that braking counts on.", spread=True, above=0)
+    max_rate: Numbers = vector("rad/s", "Largest slew rate about each axis.", spread=True, above=0, degrees=True)
 
     def law(self, tick: Tick, craft: Craft, state: State, error: Error) -> ca.SX:
         return linearising(craft, state, error, cascade(error, self.k, self.d, self.acceleration, self.max_rate))

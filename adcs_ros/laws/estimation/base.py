@@ -15,7 +15,7 @@ from adcs_ros.maths import rotation
 from adcs_ros.maths.symbolic import Expression
 from adcs_ros.sampled import Tick
 from adcs_ros.sampled.tick import SLACK
-from adcs_ros.schema import Value, scalar
+from adcs_ros.schema import Number, scalar
 
 
 class Estimator(Law):
@@ -37,7 +37,7 @@ class Estimator(Law):
 class Determination(Estimator):
     """An estimator that knows its own uncertainty, and is valid while that is small."""
 
-    valid_below: Value = scalar(
+    valid_below: Number = scalar(
         "rad", "The attitude becomes valid when its RMS error is below this, until it is twice that.", "5 deg", above=0
     )
 

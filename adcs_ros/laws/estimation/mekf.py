@@ -24,7 +24,7 @@ from adcs_ros.maths import rotation
 from adcs_ros.maths.linear import bound
 from adcs_ros.maths.symbolic import Expression
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Value, attitude, scalar
+from adcs_ros.schema import Number, Numbers, attitude, scalar
 
 LOST, SEARCHING, TRACKING = 0, 1, 2
 
@@ -37,18 +37,20 @@ class Mekf(Determination):
 
     type_name: ClassVar[str] = "mekf"
 
-    initial_attitude: Value = attitude("First guess, inertial; default: none, so it acquires one.", None)
-    attitude_sigma: Value = scalar("rad", "RMS error of that guess, on each axis.", "1 deg", above=0)
-    bias_sigma: Value = scalar("rad/s", "RMS size of the gyro's bias at the start.", "10 deg/h", above=0)
-    extra_noise: Value = scalar(
+    initial_attitude: Numbers | None = attitude("First guess, inertial; default: none, so it acquires one.", None)
+    attitude_sigma: Number = scalar("rad", "RMS error of that guess, on each axis.", "1 deg", above=0)
+    bias_sigma: Number = scalar("rad/s", "RMS size of the gyro's bias at the start.", "10 deg/h", above=0)
+    extra_noise: Number = scalar(
         "rad/s", "Rate noise to assume beyond the gyro's own, for what is not modelled.", 0.0, at_least=0
     )
-    coast_above: Value = scalar(
+    coast_above: Number | None = scalar(
         "rad/s", "Above this body rate it runs on the gyro alone; default: never.", None, above=0, degrees=True
     )
-    gate: Value = scalar("", "A sample further off than this many standard deviations is rejected.", 5.0, at_least=3)
-    patience: Value = scalar("s", "It acquires again once it has rejected a sound sensor for this long.", 30.0, above=0)
-    error_time: Value = scalar("s", "How long the errors that sensors state as `accuracy` last.", 600.0, above=0)
+    gate: Number = scalar("", "A sample further off than this many standard deviations is rejected.", 5.0, at_least=3)
+    patience: Number = scalar(
+        "s", "It acquires again once it has rejected a sound sensor for this long.", 30.0, above=0
+    )
+    error_time: Number = scalar("s", "How long the errors that sensors state as `accuracy` last.", 600.0, above=0)
 
     def check(self, craft: Craft, step: float) -> None:
         kinds = craft.sensors.values()

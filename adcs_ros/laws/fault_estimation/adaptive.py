@@ -9,7 +9,7 @@ import casadi as ca
 from adcs_ros.errors import InputError
 from adcs_ros.laws.fault_estimation.per_joint import Local
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Value, scalar
+from adcs_ros.schema import Number, scalar
 
 
 class Adaptive(Local):
@@ -17,8 +17,8 @@ class Adaptive(Local):
 
     type_name: ClassVar[str] = "adaptive"
 
-    alpha: Value = scalar("1/s", "Observer gain.", 20.0, above=0, at_most=1e9)
-    k: Value = scalar(
+    alpha: Number = scalar("1/s", "Observer gain.", 20.0, above=0, at_most=1e9)
+    k: Number = scalar(
         "1/s", "Adaptation gain: the estimate settles with a time constant near 1 / k.", 0.2, above=0, at_most=1e9
     )
 

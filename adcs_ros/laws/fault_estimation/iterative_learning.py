@@ -12,7 +12,7 @@ from adcs_ros.errors import InputError
 from adcs_ros.laws.fault_estimation.per_joint import Local
 from adcs_ros.sampled import Tick
 from adcs_ros.sampled.tick import SLACK
-from adcs_ros.schema import Value, scalar
+from adcs_ros.schema import Number, scalar
 
 
 class IterativeLearning(Local):
@@ -20,10 +20,10 @@ class IterativeLearning(Local):
 
     type_name: ClassVar[str] = "iterative_learning"
 
-    gain: Value = scalar("1/s", "Observer gain.", 2.0, above=0)
-    learning: Value = scalar("1/s", "Change in the estimate per unit of error, at each update.", 0.1, above=0)
-    retention: Value = scalar("", "The share of the last estimate that is kept.", 1.0, above=0, at_most=1)
-    interval: Value = scalar("s", "Time between updates.", 0.1, above=0)
+    gain: Number = scalar("1/s", "Observer gain.", 2.0, above=0)
+    learning: Number = scalar("1/s", "Change in the estimate per unit of error, at each update.", 0.1, above=0)
+    retention: Number = scalar("", "The share of the last estimate that is kept.", 1.0, above=0, at_most=1)
+    interval: Number = scalar("s", "Time between updates.", 0.1, above=0)
 
     def check(self, craft: Craft, step: float) -> None:
         super().check(craft, step)

@@ -12,17 +12,17 @@ from adcs_ros.laws.base import Readings
 from adcs_ros.laws.fault_estimation.base import FaultEstimator
 from adcs_ros.laws.fault_estimation.residuals import blur, residual, watched
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Value, scalar
+from adcs_ros.schema import Number, scalar
 
 
 class Local(FaultEstimator):
     """Watches gimbal angles, wheel momenta and rotor speeds, within their sensors' errors. A raised flag stays."""
 
-    detection_floor: Value = scalar(
+    detection_floor: Number = scalar(
         "", "A joint is flagged when it strays by this share of its limit, plus the next.", 0.002, above=0
     )
-    detection_share: Value = scalar("", "The share of its recent command by which a joint may stray.", 0.1, at_least=0)
-    detection_window: Value = scalar("s", "Time constant over which both are averaged.", 0.5, above=0)
+    detection_share: Number = scalar("", "The share of its recent command by which a joint may stray.", 0.1, at_least=0)
+    detection_window: Number = scalar("s", "Time constant over which both are averaged.", 0.5, above=0)
 
     @abstractmethod
     def observe(self, tick: Tick, strayed: ca.SX) -> tuple[ca.SX, ca.SX]:

@@ -15,7 +15,7 @@ from adcs_ros.laws.base import Law
 from adcs_ros.maths.linear import clip
 from adcs_ros.sampled import Tick
 from adcs_ros.sampled.tick import SLACK
-from adcs_ros.schema import Value, scalar, setting
+from adcs_ros.schema import Number, scalar, setting
 
 
 class Fault(Law):
@@ -25,10 +25,10 @@ class Fault(Law):
     default_type: ClassVar[str] = "degrade"
     rank: ClassVar[int] = 0  # of several on one joint or sensor, the higher acts later, and so wins
 
-    at: Value = scalar("s", "Onset.", 0.0, at_least=0)
-    until: Value = scalar("s", "End; default: never.", None, above=0)
-    period: Value = scalar("s", "It comes and goes with this period; default: it stays.", None, above=0)
-    duty: Value = scalar("", "The share of each period for which it acts.", 0.5, above=0, below=1)
+    at: Number = scalar("s", "Onset.", 0.0, at_least=0)
+    until: Number | None = scalar("s", "End; default: never.", None, above=0)
+    period: Number | None = scalar("s", "It comes and goes with this period; default: it stays.", None, above=0)
+    duty: Number = scalar("", "The share of each period for which it acts.", 0.5, above=0, below=1)
 
     def verify(self) -> None:
         if self.until is not None and self.until <= self.at:
@@ -54,7 +54,7 @@ class Fault(Law):
 class Gradual(Fault):
     """A fault that can grow."""
 
-    ramp: Value = scalar("s", "Time from onset to full strength; default: at once.", None, above=0)
+    ramp: Number | None = scalar("s", "Time from onset to full strength; default: at once.", None, above=0)
 
     def strength(self, tick: Tick) -> ca.SX:
         return self.active(tick) * (1 if self.ramp is None else clip((tick.time - self.at) / self.ramp, 0, 1))

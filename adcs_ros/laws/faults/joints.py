@@ -12,7 +12,7 @@ from adcs_ros.components.craft import Craft
 from adcs_ros.errors import InputError
 from adcs_ros.laws.faults.base import JointFault
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Value, scalar
+from adcs_ros.schema import Number, scalar
 from adcs_ros.schema.fields import declare
 from adcs_ros.schema.readers import AnyUnitReader, require_unit
 
@@ -22,8 +22,8 @@ class Degrade(JointFault):
 
     type_name: ClassVar[str] = "degrade"
 
-    effectiveness: Value = scalar("", "The share of the command that is left.", 1.0, at_least=0, at_most=1)
-    offset: Value = declare(
+    effectiveness: Number = scalar("", "The share of the command that is left.", 1.0, at_least=0, at_most=1)
+    offset: Number = declare(
         AnyUnitReader(units=("rad/s", *EFFORTS)), "Added to the command: a torque, a rate, a thrust or a dipole.", 0.0
     )
 

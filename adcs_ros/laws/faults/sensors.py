@@ -12,7 +12,7 @@ from adcs_ros.components.sensors.joints import JointSensor
 from adcs_ros.errors import InputError
 from adcs_ros.laws.faults.base import Gradual, SensorFault
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Value
+from adcs_ros.schema import Numbers
 from adcs_ros.schema.fields import declare
 from adcs_ros.schema.readers import AnyUnitReader, require_unit
 
@@ -22,7 +22,9 @@ class Bias(SensorFault, Gradual):
 
     type_name: ClassVar[str] = "bias"
 
-    bias: Value = declare(AnyUnitReader(units=("rad", "rad/s", "T"), size=3), "An angle, rate or field, in body axes.")
+    bias: Numbers = declare(
+        AnyUnitReader(units=("rad", "rad/s", "T"), size=3), "An angle, rate or field, in body axes."
+    )
 
     def check(self, craft: Craft, step: float) -> None:
         super().check(craft, step)

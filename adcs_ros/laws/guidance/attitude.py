@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import ClassVar, Literal
+from collections.abc import Mapping
+from typing import Any, ClassVar, Literal
 
 import casadi as ca
 
@@ -10,14 +11,16 @@ from adcs_ros.errors import InputError
 from adcs_ros.laws.guidance.base import Guidance, local_frame
 from adcs_ros.maths import rotation
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Spec, Value, attitude, named, scalar, setting, vector
+from adcs_ros.schema import Number, Numbers, Spec, attitude, named, scalar, setting, vector
 
 
 class Pose(Spec):
     """An attitude that may turn at a steady rate."""
 
-    attitude: Value = attitude("The attitude to reach.", {})
-    rate: Value = vector("rad/s", "It turns at this rate about its own axes; default: fixed.", None, degrees=True)
+    attitude: Numbers = attitude("The attitude to reach.", {})
+    rate: Numbers | None = vector(
+        "rad/s", "It turns at this rate about its own axes; default: fixed.", None, degrees=True
+    )
 
     def after(self, elapsed: ca.SX) -> ca.SX:
         if self.rate is None:
@@ -30,7 +33,7 @@ class Pose(Spec):
 class Leg(Pose):
     """A later target."""
 
-    at: Value = scalar("s", "When it takes over.", above=0)
+    at: Number = scalar("s", "When it takes over.", above=0)
 
 
 class Attitude(Pose, Guidance):
@@ -54,14 +57,14 @@ class Attitude(Pose, Guidance):
         return rotation.multiply(self.frame_attitude(tick), latest(tick, self.after(tick.time), legs))
 
 
-def require_distinct(entries: dict[str, Value], key: str) -> None:
+def require_distinct(entries: Mapping[str, Any], key: str) -> None:
     seen: dict[float, str] = {}
     for name, entry in entries.items():
         if seen.setdefault(entry.at, name) != name:
             raise InputError(f"'{seen[entry.at]}' starts at the same time; give each its own", f"{key}.{name}.at")
 
 
-def latest(tick: Tick, first: ca.SX, later: list[tuple[Value, ca.SX]]) -> ca.SX:
+def latest(tick: Tick, first: ca.SX, later: list[tuple[Number, ca.SX]]) -> ca.SX:
     """Of timed values in any order, the one that began last."""
     value, since = first, ca.SX(-1)
     for at, candidate in later:

@@ -15,14 +15,14 @@ from adcs_ros.laws.guidance.base import Guidance, local_frame
 from adcs_ros.maths import rotation
 from adcs_ros.maths.linear import clip
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Spec, Value, direction, named, scalar
+from adcs_ros.schema import Number, Numbers, Spec, direction, named, scalar
 
 
 class Pointing(Guidance):
     """Puts one body axis on a line of sight, and a second as near as it can to another direction."""
 
-    axis: Value = direction("The body axis to point.", (0, 0, 1))
-    second_axis: Value = direction("The body axis that fixes the turn about the first; z if `axis` is x.", (1, 0, 0))
+    axis: Numbers = direction("The body axis to point.", (0, 0, 1))
+    second_axis: Numbers = direction("The body axis that fixes the turn about the first; z if `axis` is x.", (1, 0, 0))
 
     @abstractmethod
     def directions(self, tick: Tick) -> tuple[ca.SX, ca.SX]:
@@ -68,10 +68,10 @@ class Sun(Pointing):
 class Site(Spec):
     """A place on the WGS 84 ellipsoid."""
 
-    latitude: Value = scalar("rad", "Geodetic latitude.", at_least=-1.5708, at_most=1.5708)
-    longitude: Value = scalar("rad", "Longitude, east positive.")
-    height: Value = scalar("m", "Height above the ellipsoid.", 0.0)
-    at: Value = scalar("s", "When to turn to it.", 0.0, at_least=0)
+    latitude: Number = scalar("rad", "Geodetic latitude.", at_least=-1.5708, at_most=1.5708)
+    longitude: Number = scalar("rad", "Longitude, east positive.")
+    height: Number = scalar("m", "Height above the ellipsoid.", 0.0)
+    at: Number = scalar("s", "When to turn to it.", 0.0, at_least=0)
 
     def zenith(self, angle: ca.SX) -> ca.SX:
         """The inertial normal of the ellipsoid, when the Earth has turned by `angle`."""
@@ -85,7 +85,7 @@ class Ground(Nadir):
     type_name: ClassVar[str] = "ground"
 
     sites: dict[str, Site] = named(Site, "The places by name, each with its time.")
-    min_elevation: Value = scalar(
+    min_elevation: Number = scalar(
         "rad", "A site is visible while the craft is this far above its horizon.", 0.0, at_least=-0.5, below=1.5708
     )
 

@@ -10,7 +10,7 @@ from adcs_ros.components.craft import Craft
 from adcs_ros.laws.base import State
 from adcs_ros.laws.magnetic.base import Magnetic, per_field_squared
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Value, scalar
+from adcs_ros.schema import Number, scalar
 
 
 class BDot(Magnetic):
@@ -18,7 +18,7 @@ class BDot(Magnetic):
 
     type_name: ClassVar[str] = "b_dot"
 
-    damping: Value = scalar("N*m*s", "Torque per unit of body rate across the field.", above=0)
+    damping: Number = scalar("N*m*s", "Torque per unit of body rate across the field.", above=0)
 
     def dipole(self, tick: Tick, craft: Craft, state: State, field: ca.SX) -> tuple[ca.SX, ca.SX]:
         last = tick.previous("sample", field)

@@ -12,7 +12,7 @@ from adcs_ros.laws.base import State
 from adcs_ros.laws.magnetic.b_dot import BDot
 from adcs_ros.laws.magnetic.base import Magnetic, per_field_squared
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Value, scalar, vector
+from adcs_ros.schema import Number, Numbers, scalar, vector
 
 
 class MomentumDumping(Magnetic):
@@ -20,8 +20,8 @@ class MomentumDumping(Magnetic):
 
     type_name: ClassVar[str] = "momentum_dumping"
 
-    gain: Value = scalar("1/s", "Rate at which momentum across the field decays.", above=0)
-    bias: Value = vector("N*m*s", "The stored momentum to keep, in body axes.", (0, 0, 0))
+    gain: Number = scalar("1/s", "Rate at which momentum across the field decays.", above=0)
+    bias: Numbers = vector("N*m*s", "The stored momentum to keep, in body axes.", (0, 0, 0))
 
     def check(self, craft: Craft, step: float) -> None:
         super().check(craft, step)
@@ -38,7 +38,7 @@ class DetumbleThenDump(MomentumDumping, BDot):
 
     type_name: ClassVar[str] = "detumble_then_dump"
 
-    switch_below: Value = scalar(
+    switch_below: Number = scalar(
         "rad/s", "The body rate that ends B-dot. Give the controller the same `engage_below`.", above=0, degrees=True
     )
 

@@ -12,7 +12,7 @@ from adcs_ros.components.craft import Craft
 from adcs_ros.errors import InputError, located
 from adcs_ros.laws.base import Law
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Value, scalar, setting
+from adcs_ros.schema import Number, scalar, setting
 
 _RANGES = ("rate", "error", "momentum")
 
@@ -32,19 +32,23 @@ class Knowledge:
 class Condition(Law):
     """Tests that must all hold, without a break, for the dwell time."""
 
-    rate_below: Value = scalar("rad/s", "The estimated body rate is below this.", None, above=0, degrees=True)
-    rate_above: Value = scalar("rad/s", "The estimated body rate is above this.", None, above=0, degrees=True)
-    error_below: Value = scalar("rad", "A valid estimate is within this of the target.", None, above=0, below=math.pi)
-    error_above: Value = scalar("rad", "A valid estimate is beyond this from the target.", None, above=0, below=math.pi)
-    momentum_below: Value = scalar("N*m*s", "The stored momentum is below this.", None, above=0)
-    momentum_above: Value = scalar("N*m*s", "The stored momentum is above this.", None, above=0)
+    rate_below: Number | None = scalar("rad/s", "The estimated body rate is below this.", None, above=0, degrees=True)
+    rate_above: Number | None = scalar("rad/s", "The estimated body rate is above this.", None, above=0, degrees=True)
+    error_below: Number | None = scalar(
+        "rad", "A valid estimate is within this of the target.", None, above=0, below=math.pi
+    )
+    error_above: Number | None = scalar(
+        "rad", "A valid estimate is beyond this from the target.", None, above=0, below=math.pi
+    )
+    momentum_below: Number | None = scalar("N*m*s", "The stored momentum is below this.", None, above=0)
+    momentum_above: Number | None = scalar("N*m*s", "The stored momentum is above this.", None, above=0)
     valid: bool | None = setting("The attitude estimate is valid, or is not.", None)
     eclipse: bool | None = setting("By the orbit, the Earth hides over half of the Sun, or does not.", None)
     flagged: bool | None = setting("The fault estimator has flagged one of `joints`, or none of them.", None)
     joints: tuple[str, ...] = setting("The joints that `flagged` looks at; default: all.", ())
-    at: Value = scalar("s", "The run has reached this time.", None, at_least=0)
-    after: Value = scalar("s", "The present mode has lasted this long.", None, at_least=0)
-    dwell: Value = scalar("s", "How long all of these must have held.", 0.0, at_least=0)
+    at: Number | None = scalar("s", "The run has reached this time.", None, at_least=0)
+    after: Number | None = scalar("s", "The present mode has lasted this long.", None, at_least=0)
+    dwell: Number = scalar("s", "How long all of these must have held.", 0.0, at_least=0)
 
     def verify(self) -> None:
         tests = [key for key in Condition.model_fields if key not in ("joints", "dwell")]

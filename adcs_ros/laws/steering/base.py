@@ -15,7 +15,7 @@ from adcs_ros.laws.magnetic.base import magnetometer
 from adcs_ros.laws.steering.external import Dumping, by_coils, by_thrusters
 from adcs_ros.maths.linear import bound, clip, least_norm, share_that_fits, shrink, volume
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Value, plugin, scalar, setting
+from adcs_ros.schema import Number, plugin, scalar, setting
 
 
 class Steering(Law):
@@ -169,11 +169,11 @@ def _neutral(craft: Craft, state: State, indices: list[int]) -> ca.SX:
 class Redundant(Allocation):
     """Uses what is left of each limit for motion that gives no torque."""
 
-    null_motion: Value = scalar(
+    null_motion: Number | None = scalar(
         "rad/s", "Gimbal rate per unit slope of the singularity measure, to steer clear; default: none.", None, above=0
     )
-    balance: Value = scalar("1/s", "Rate at which wheel speeds are evened out; default: none.", None, above=0)
-    balance_speed: Value = scalar("rad/s", "The wheel speed that balancing draws toward.", 0.0)
+    balance: Number | None = scalar("1/s", "Rate at which wheel speeds are evened out; default: none.", None, above=0)
+    balance_speed: Number = scalar("rad/s", "The wheel speed that balancing draws toward.", 0.0)
 
     @abstractmethod
     def solve(self, tick: Tick, craft: Craft, problem: Problem) -> ca.SX:
@@ -209,7 +209,7 @@ class Redundant(Allocation):
                 wish[row] = self.null_motion * slope * problem.scale[row]
             elif joint.spins and self.balance is not None:
                 wanted = joint.nominal_velocity + self.balance_speed
-                wish[row] = self.balance * joint.inertia * (wanted - state.velocity[k])
+                wish[row] = self.balance * joint.rotor_inertia * (wanted - state.velocity[k])
         return wish
 
 

@@ -14,7 +14,7 @@ from adcs_ros.laws.steering.active_set import minimise
 from adcs_ros.laws.steering.base import Allocation, Problem
 from adcs_ros.maths.linear import above_rounding, clip, least_norm, saturate
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Value, scalar, setting
+from adcs_ros.schema import Number, scalar, setting
 
 _WISH = 1e-8  # weight of what the joints would rather do, against a torque error
 _DESPUN = 0.02  # share of the bias speed below which a pair can be parked without a jolt
@@ -46,11 +46,15 @@ class DualWheelSteering(Allocation):
     mode: Literal["auto", "cmg", "wheel"] = setting(
         "`auto` takes CMG mode when the rotors cannot meet the demand, and hands back when all is quiet.", "auto"
     )
-    quiet_rate: Value = scalar("rad/s", "Quiet means a body rate below this.", "0.2 deg/s", above=0, degrees=True)
-    quiet_time: Value = scalar("s", "How long it must be quiet before wheel mode.", 1.0, at_least=0)
-    zeroing_rate: Value = scalar("rad/s", "Gimbal rate back to zero in wheel mode.", "0.5 deg/s", above=0, degrees=True)
-    park_angle: Value = scalar("rad", "Where a pair parks to stand in for a lost one.", "45 deg", above=0, below=1.5708)
-    bias_time: Value = scalar("s", "Time constant with which each pair regains its bias speed.", 30.0, above=0)
+    quiet_rate: Number = scalar("rad/s", "Quiet means a body rate below this.", "0.2 deg/s", above=0, degrees=True)
+    quiet_time: Number = scalar("s", "How long it must be quiet before wheel mode.", 1.0, at_least=0)
+    zeroing_rate: Number = scalar(
+        "rad/s", "Gimbal rate back to zero in wheel mode.", "0.5 deg/s", above=0, degrees=True
+    )
+    park_angle: Number = scalar(
+        "rad", "Where a pair parks to stand in for a lost one.", "45 deg", above=0, below=1.5708
+    )
+    bias_time: Number = scalar("s", "Time constant with which each pair regains its bias speed.", 30.0, above=0)
 
     def steered(self, craft: Craft) -> list[int]:
         return craft.steerable_with_rotors
@@ -118,7 +122,7 @@ def _pair(craft: Craft, state: State, problem: Problem, follower: str, leader: s
         [problem.joints.index(k) for k in rotors],
         state.position[gimbal],
         ca.sum1(state.velocity[rotors]) / (2 * first.nominal_velocity),
-        first.inertia * first.nominal_velocity,
+        first.rotor_inertia * first.nominal_velocity,
         home[:, rotors[0]],
         home[:, gimbal] / craft.scale(gimbal),
     )

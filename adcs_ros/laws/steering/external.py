@@ -11,7 +11,7 @@ from adcs_ros.laws.magnetic.base import last_field
 from adcs_ros.laws.steering.active_set import minimise
 from adcs_ros.maths.linear import above_rounding, least_norm, shrink
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Spec, Value, scalar, vector
+from adcs_ros.schema import Number, Numbers, Spec, scalar, vector
 
 _THRIFT = 1e-9  # weight of the thrusts against a torque error
 _DUMPING_SHARE = 0.5  # of the limits of what stores momentum; the rest is left for control
@@ -62,10 +62,10 @@ def _limits(craft: Craft, indices: list[int]) -> ca.SX:
 class Dumping(Spec):
     """Thrusters drain the stored momentum, while the wheels or gimbals cancel their mean torque. Reports `dumping`."""
 
-    above: Value = scalar("N*m*s", "Begin when the stored momentum is this far from `bias`.", above=0)
-    below: Value = scalar("N*m*s", "End when it is this near; default: a tenth of `above`.", None, above=0)
-    gain: Value = scalar("1/s", "Rate at which it decays, as far as half of the wheels' torque allows.", 0.1, above=0)
-    bias: Value = vector("N*m*s", "The stored momentum to keep, in body axes.", (0, 0, 0))
+    above: Number = scalar("N*m*s", "Begin when the stored momentum is this far from `bias`.", above=0)
+    below: Number | None = scalar("N*m*s", "End when it is this near; default: a tenth of `above`.", None, above=0)
+    gain: Number = scalar("1/s", "Rate at which it decays, as far as half of the wheels' torque allows.", 0.1, above=0)
+    bias: Numbers = vector("N*m*s", "The stored momentum to keep, in body axes.", (0, 0, 0))
 
     def verify(self) -> None:
         if self.below is not None and self.below >= self.above:

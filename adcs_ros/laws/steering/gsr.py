@@ -10,17 +10,17 @@ from adcs_ros.components.craft import Craft
 from adcs_ros.laws.steering.base import Inverse, Problem
 from adcs_ros.maths.linear import least_norm
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Spec, Value, scalar, vector
+from adcs_ros.schema import Number, Numbers, Spec, scalar, vector
 
 
 class Dither(Spec):
     """A weight that grows near a singularity, and a matrix whose off-diagonal terms swing so as to leave it."""
 
-    weight: Value = scalar("", "Weight of the damping at a singularity (alpha_0, lambda_0 or gamma_0).", 0.01, above=0)
-    decay: Value = scalar("", "mu: the weight falls as exp(-mu m^2) with the singularity measure m.", 10.0, at_least=0)
-    dither: Value = scalar("", "Amplitude of the off-diagonal terms.", 0.01, at_least=0, below=0.5)
-    dither_frequency: Value = scalar("rad/s", "Their angular frequency.", "90 deg/s", at_least=0)
-    dither_phase: Value = vector("rad", "Their phases.", ("0 deg", "90 deg", "180 deg"))
+    weight: Number = scalar("", "Weight of the damping at a singularity (alpha_0, lambda_0 or gamma_0).", 0.01, above=0)
+    decay: Number = scalar("", "mu: the weight falls as exp(-mu m^2) with the singularity measure m.", 10.0, at_least=0)
+    dither: Number = scalar("", "Amplitude of the off-diagonal terms.", 0.01, at_least=0, below=0.5)
+    dither_frequency: Number = scalar("rad/s", "Their angular frequency.", "90 deg/s", at_least=0)
+    dither_phase: Numbers = vector("rad", "Their phases.", ("0 deg", "90 deg", "180 deg"))
 
     def damping(self, problem: Problem) -> ca.SX:
         return self.weight * ca.exp(-self.decay * problem.measure**2)

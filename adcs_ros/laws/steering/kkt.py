@@ -13,7 +13,7 @@ from adcs_ros.laws.steering.base import Problem, Redundant
 from adcs_ros.laws.steering.gsr import Dither
 from adcs_ros.maths.linear import RANK_FLOOR, above_rounding, solve_positive
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Value, vector
+from adcs_ros.schema import Numbers, vector
 
 
 class Kkt(Dither, Redundant):
@@ -21,7 +21,7 @@ class Kkt(Dither, Redundant):
 
     type_name: ClassVar[str] = "kkt"
 
-    shares: Value = vector(
+    shares: Numbers = vector(
         "",
         "beta, the diagonal of Q^-1: one for all joints, or one each. Larger works harder.",
         1,

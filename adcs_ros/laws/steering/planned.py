@@ -12,7 +12,7 @@ from adcs_ros.laws.base import State
 from adcs_ros.laws.steering.base import Steering
 from adcs_ros.maths.linear import clip, least_norm
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Value, plugin, scalar, setting, vector
+from adcs_ros.schema import Number, Numbers, plugin, scalar, setting, vector
 
 
 class PlannedSteering(Steering):
@@ -20,11 +20,11 @@ class PlannedSteering(Steering):
 
     type_name: ClassVar[str] = "planned"
 
-    duration: Value = scalar("s", "Of the plan.", above=0)
-    damping: Value = scalar("", "Keeps the correction small near a singularity.", 0.01, at_least=0)
+    duration: Number = scalar("s", "Of the plan.", above=0)
+    damping: Number = scalar("", "Keeps the correction small near a singularity.", 0.01, at_least=0)
     hold: Steering = plugin(Steering, "The law that takes over at the end.", "pseudoinverse")
     joints: tuple[str, ...] = setting("The joints that the plan commands. The others are idle meanwhile.", min_length=1)
-    table: Value = vector("", "The command of each of those in SI, for each of equal intervals.", size=None)
+    table: Numbers = vector("", "The command of each of those in SI, for each of equal intervals.", size=None)
 
     def verify(self) -> None:
         if len(self.table) % len(self.joints):

@@ -19,6 +19,7 @@ def modulated(tick: Tick, craft: Craft, commands: ca.SX) -> ca.SX:
     commands = ca.SX(commands)
     for k in craft.where(lambda joint: joint.pulsed):
         joint = craft.joints[k]
+        assert joint.min_on_time is not None
         own = tick.part(f"pulses.{joint.name}")
         valve, share = Valve(own.memory("open"), own.memory("must_stay")), clip(commands[k] / joint.limit, 0, 1)
         owed = own.memory("owed") + share * tick.dt

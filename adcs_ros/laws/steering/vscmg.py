@@ -11,7 +11,7 @@ from adcs_ros.errors import InputError
 from adcs_ros.laws.steering.base import Inverse, Problem
 from adcs_ros.maths.linear import least_norm, volume
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Value, scalar
+from adcs_ros.schema import Number, scalar
 
 
 class Vscmg(Inverse):
@@ -19,8 +19,8 @@ class Vscmg(Inverse):
 
     type_name: ClassVar[str] = "vscmg"
 
-    rotor_weight: Value = scalar("", "Weight of a rotor at a singularity; a gimbal's is one.", 1.0, above=0)
-    decay: Value = scalar("", "It falls as exp(-decay m^2) with the gimbals' singularity measure m.", 10.0, at_least=0)
+    rotor_weight: Number = scalar("", "Weight of a rotor at a singularity; a gimbal's is one.", 1.0, above=0)
+    decay: Number = scalar("", "It falls as exp(-decay m^2) with the gimbals' singularity measure m.", 10.0, at_least=0)
 
     def steered(self, craft: Craft) -> list[int]:
         return craft.steerable_with_rotors

@@ -51,7 +51,8 @@ def links(scenario: Scenario, namespace: str = "") -> list[Link]:
     units, found = [name for name in craft.actuators if name not in layout.links], []
     joints = list(zip(craft.names, craft.joints, craft.owners, strict=True))
     for name, joint, owner in [*joints, *((name, None, name) for name in layout.links if name not in craft.names)]:
-        holder, turn = layout.holder(owner), rotation.IDENTITY
+        holder = layout.holder(owner)
+        turn: tuple[float, ...] = rotation.IDENTITY
         body = frame("base_link" if holder == layout.body else _link(holder), namespace)
         if name in layout.links:
             place, turn = tuple(layout.links[name].at), tuple(layout.links[name].turn)
@@ -121,7 +122,7 @@ def _add_joint(robot: ElementTree.Element, link: Link) -> None:
     if joint:
         _add(element, "axis", xyz=_numbers(joint.axis))
         limits = {"effort": joint.max_effort or 1e9, "velocity": joint.max_velocity or 1e9}  # URDF requires both
-        if motion == "revolute":
+        if motion == "revolute" and joint.max_position is not None:
             limits |= {"lower": -joint.max_position, "upper": joint.max_position}
         _add(element, "limit", **{key: _numbers([value]) for key, value in limits.items()})
 
