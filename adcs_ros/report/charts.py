@@ -20,8 +20,12 @@ def chart(figure: go.Figure, title: str, height: int = 260) -> go.Figure:
     for trace in figure.select_traces({"type": "scatter"}):
         by_axis.setdefault(trace.yaxis or "y", []).append(np.asarray(trace.y, float))
     for axis, lines in by_axis.items():
-        if span := flat_span(np.concatenate(lines)):
-            figure.layout[axis.replace("y", "yaxis")].update(type="linear", autorangeoptions={"include": span})
+        values, layout = np.concatenate(lines), figure.layout[axis.replace("y", "yaxis")]
+        positive = values[values > 0]
+        if span := flat_span(values):
+            layout.update(type="linear", autorangeoptions={"include": span})
+        elif layout.type == "log" and len(positive) and 5 < positive.max() / positive.min() < 1000:
+            layout.dtick = "D2"  # at 1, 2 and 5: a label at every digit would run into the next
     ticks = {"tickformat": ".7~g", "ticklabelstandoff": 3, "title_standoff": 6}
     figure.update_xaxes(**ticks).update_yaxes(**ticks)
     return styled(figure.update_layout(title_text=title, height=figure.layout.height or height))
