@@ -8,16 +8,15 @@ import importlib
 import sys
 import weakref
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from adcs_ros.hosts import cache
 from adcs_ros.hosts.c_source import source
-from adcs_ros.installation import version
+from adcs_ros.hosts.recipe import recipe
 from adcs_ros.program.feed import Feed, noises
-from adcs_ros.program.program import SYMBOLIC, Program
+from adcs_ros.program.program import CHAIN, SYMBOLIC, Program
 
 WORTH_OPTIMISING = 20_000  # ticks that this process asks of one program
 _PACKED = 4  # operations of one case to a vector. Two gain little, and a spacecraft seldom has eight alike
@@ -41,8 +40,6 @@ class Compiled:
     name = "compiled"
 
     def __init__(self, program: Program, lanes: int) -> None:
-        with SYMBOLIC:
-            self._text = source(program, lanes)
         self._program, self._lanes = weakref.proxy(program), lanes
         self._noises = noises(program)
         self._normal = _normal() if self._noises else None
@@ -74,17 +71,18 @@ class Compiled:
     def _library(self, optimised: bool) -> ctypes.CDLL:
         most, flags = processor()
         width = _PACKED if self._lanes == 1 else 1
-        if not optimised or width > most:
-            return cache.library(self._text, flags, optimised)
+        rearranged = optimised and width <= most
 
-        def rearranged() -> str:
-            from adcs_ros.hosts.optimiser import source as optimiser  # a short or a warm run never needs it
-
+        def text() -> str:
             with SYMBOLIC:
+                if not rearranged:
+                    return source(self._program, self._lanes)
+                from adcs_ros.hosts.optimiser import source as optimiser  # a short or a warm run never needs it
+
                 return optimiser.source(self._program, self._lanes, width)
 
-        recipe = f"{_own_code()} {self._program.size} {self._program.fed} {self._text}"
-        return cache.library_of(recipe, rearranged, flags)
+        use = f"loop, {self._lanes} lanes, " + (f"rearranged {width} wide" if rearranged else "plain")
+        return cache.library_of(recipe(self._program, use, CHAIN, ("log",)), text, flags, optimised)
 
     def run(
         self,
@@ -109,13 +107,6 @@ class Compiled:
         if done < 0:
             raise MemoryError
         return done, logged.value
-
-
-@functools.cache
-def _own_code() -> str:
-    """The hosts' Python, which with the plain source decides the optimised one."""
-    texts = (path.read_text(encoding="utf-8") for path in sorted(Path(__file__).parent.rglob("*.py")))
-    return "".join([version(), *texts])
 
 
 @functools.cache

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from adcs_ros.hosts import cache
-from adcs_ros.hosts.c_source import routines_source
 from adcs_ros.hosts.fused import fallback_note, may_compile
 from adcs_ros.hosts.machine import Machine
-from adcs_ros.program.program import SYMBOLIC, Program
+from adcs_ros.hosts.routines import library
+from adcs_ros.program.program import Program
 
 _LOOP = """
 void run(real *bus, int64_t ticks, const int64_t *fed, int64_t inputs, const real *rows,
@@ -51,9 +51,7 @@ class OpenLoop:
     def _function(self, program: Program) -> Any:
         if self._compiled and program not in self._functions:
             try:
-                with SYMBOLIC:
-                    text = routines_source({"tick": program.routine(*self._stages)}) + _LOOP
-                function = self._functions[program] = cache.library(text).run
+                function = self._functions[program] = library(program, {"tick": self._stages}, _LOOP).run
                 pointer, count = ctypes.c_void_p, ctypes.c_int64
                 function.argtypes = [pointer, count, pointer, count, pointer, pointer, count, pointer]
                 function.restype = None

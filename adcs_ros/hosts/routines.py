@@ -14,25 +14,36 @@ from adcs_ros.hosts.c_source import routines_source
 from adcs_ros.hosts.fused import fallback_note, may_compile
 from adcs_ros.hosts.interpreter import bind
 from adcs_ros.hosts.machine import Machine
+from adcs_ros.hosts.recipe import recipe
 from adcs_ros.program.program import SYMBOLIC, Program
 
 _libraries: weakref.WeakKeyDictionary[Program, dict[tuple[object, ...], ctypes.CDLL]] = weakref.WeakKeyDictionary()
+
+
+def library(
+    program: Program, stages: Mapping[str, tuple[str, ...]], caller: str = "", optimised: bool = True
+) -> ctypes.CDLL:
+    """It has a function `routine_NAME` for each run of stages, and then the C of a `caller`."""
+
+    def text() -> str:
+        with SYMBOLIC:
+            return routines_source({name: program.routine(*run) for name, run in stages.items()}) + caller
+
+    return cache.library_of(recipe(program, f"routines {list(stages)} {caller}", *stages.values()), text, (), optimised)
 
 
 class Routines:
     """Named runs of stages, compiled if they can be. `notes` says why they could not."""
 
     def __init__(self, program: Program, stages: Mapping[str, tuple[str, ...]], optimised: bool = True) -> None:
-        self._kernels = {name: program.routine(*run) for name, run in stages.items()}
+        self._program, self._stages = program, dict(stages)
         self._library: ctypes.CDLL | None = None
         self.notes: list[str] = []
         if may_compile():
             made, key = _libraries.setdefault(program, {}), (*stages.items(), optimised)
             try:
                 if key not in made:
-                    with SYMBOLIC:
-                        text = routines_source(self._kernels)
-                    made[key] = cache.library(text, optimised=optimised)
+                    made[key] = library(program, stages, optimised=optimised)
                 self._library = made[key]
             except cache.Unavailable as reason:
                 self.notes.append(fallback_note(reason))
@@ -40,7 +51,7 @@ class Routines:
     def bind(self, name: str, bus: np.ndarray) -> Callable[[], None]:
         """A call that runs one of them on this bus, in place."""
         if self._library is None:
-            return bind(self._kernels[name], bus)
+            return bind(self._program.routine(*self._stages[name]), bus)
         function = self._library[f"routine_{name}"]
         function.restype = None
         return functools.partial(function, bus.ctypes.data_as(ctypes.c_void_p))  # the pointer keeps the bus alive

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from adcs_ros import load
-from adcs_ros.hosts import compiled, fused, lanes
+from adcs_ros.hosts import compiled, fused, lanes, recipe
 from adcs_ros.hosts.interpreter import Interpreter
 from adcs_ros.hosts.machine import Machine
 from adcs_ros.hosts.optimiser import source as optimiser
@@ -124,7 +124,7 @@ def test_more_random_programs_keep_their_bits_with_either_compiler(monkeypatch, 
 def test_a_kernel_too_large_to_rearrange_works_among_the_others(monkeypatch):
     sizes = [kernel.function.n_instructions() for kernel in random_program(3)[0].routine(*CHAIN)]
     monkeypatch.setattr(optimiser, "_LARGEST", np.median(sizes))
-    monkeypatch.setattr(compiled, "_own_code", lambda: "with a lower limit")
+    monkeypatch.setattr(recipe, "_CODE", "with a lower limit")
     check_random(3, 1)
 
 

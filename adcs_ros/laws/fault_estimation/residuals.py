@@ -11,8 +11,9 @@ from adcs_ros.components.craft import Craft
 from adcs_ros.components.sensors.joints import JointSensor, measured
 from adcs_ros.laws.base import Readings
 from adcs_ros.maths.linear import clip
+from adcs_ros.maths.symbolic import Expression
 from adcs_ros.sampled import Tick
-from adcs_ros.schema import Value
+from adcs_ros.schema import Number
 
 _SIGMAS = 5
 
@@ -48,7 +49,7 @@ def residual(tick: Tick, craft: Craft, readings: Readings, index: int) -> ca.SX:
     return ca.if_else(tick.first, 0, seen - clip(seen, ca.mmin(healthy), ca.mmax(healthy)))
 
 
-def blur(tick: Tick, craft: Craft, index: int, command: ca.SX, window: Value) -> Value:
+def blur(tick: Tick, craft: Craft, index: int, command: ca.SX, window: Number) -> Expression:
     """How far a residual, averaged over `window`, can be off through the stated errors of the joint's sensors."""
     joint, covered, span = craft.joints[index], measured(craft.sensors, craft.joints), tick.dt + window
     by_angle = joint.turns and joint.lag is None
@@ -67,7 +68,7 @@ def blur(tick: Tick, craft: Craft, index: int, command: ca.SX, window: Value) ->
     return (error / span if by_angle else error) + stale
 
 
-def _lagging(tick: Tick, joint: Joint, command: ca.SX, velocity: ca.SX, assisting: Value, carried: ca.SX) -> ca.SX:
+def _lagging(tick: Tick, joint: Joint, command: ca.SX, velocity: ca.SX, assisting: Expression, carried: ca.SX) -> ca.SX:
     """The speed of a healthy velocity loop, run beside the real one from the first reading.
 
     `assisting` is the gyroscopic torque on it, and `carried` the body's rate about its axis, which jolts it.
