@@ -41,8 +41,9 @@ class Model:
         seen: set[str] = set()
         made: dict[str, dict[str, dict[str, Any]]] = {}
         changed: dict[tuple[str, str], Part] = {}
-
-        def expand(name: str, part: Part) -> None:
+        waiting = list(parts.items())[::-1]  # the next is the last
+        while waiting:
+            name, part = waiting.pop()
             if name in seen:
                 raise InputError(f"two parts are named '{name}'; rename one, or give its array another prefix")
             if len(seen) >= MAX_COMPONENTS:
@@ -59,13 +60,9 @@ class Model:
                     inner, members = _contents(part, name)
                 groups.extend(inner)
                 exposed.update(port for group in inner for port in group if port.startswith(f"{name}."))
-                for member in members.items():
-                    expand(*member)
+                waiting += reversed(members.items())
             elif isinstance(part, Component):
                 components[name] = part
-
-        for entry in parts.items():
-            expand(*entry)
         for label, layer in (changes or {}).items():
             if unknown := layer.keys() - seen:
                 name = min(unknown)

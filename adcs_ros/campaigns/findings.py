@@ -85,7 +85,8 @@ class Findings(ABC):
     def write(self, folder: Path, report: bool) -> None:
         results, names = self.results, self.input_names()
         header = ["case", *names, "status", "unmet", "reason", *results.metrics]
-        write_rows(folder / "cases.csv", header, (self._row(record, names) for record in results.records()))
+        rows = (self._row(record, names) for record in results.records(traced=False))
+        write_rows(folder / "cases.csv", header, rows)
         self.write_signals(folder)
         if report:
             self._page().write(folder / "report.html")

@@ -49,14 +49,14 @@ class Results:
         self._journal, self.count, self.scratch = journal, count, scratch
         self.statuses = dict.fromkeys(STATUSES, 0)
         self.unmet: Counter[str] = Counter()
-        self.unfinished: list[Record] = []  # the first few
+        self.unfinished: list[Record] = []  # the first few, without their traces
         self.sample: list[Record] = []  # those that finished among the first `_SAMPLE`, without their traces
         self._columns = Columns(count, scratch)
         inputs: dict[str, object] = {}
         metrics: set[str] = set()
         self.missed: Counter[tuple[str, str]] = Counter()  # by target and cause
         ideal, ideal_joints, older, warnings = set[str](), set[str](), 0, _Warnings()
-        for record in self.records():
+        for record in self.records(traced=False):
             self.statuses[record.status] += 1
             self.unmet.update(record.unmet)
             inputs.update(record.inputs)
@@ -69,7 +69,6 @@ class Results:
             if record.status not in FINISHED and self.statuses[record.status] <= _KEPT:
                 self.unfinished.append(record)
             if record.status in FINISHED and record.number <= _SAMPLE:
-                record.traces = {}
                 self.sample.append(record)
             self._columns.append(np.array([*map(record.metrics.get, METRICS), record.load], float))
         self.inputs, self.warnings = list(inputs), warnings.texts(count)
@@ -82,8 +81,8 @@ class Results:
         self.metrics = [name for name in METRICS if name in metrics]
         self.finished = sum(self.statuses[status] for status in FINISHED)
 
-    def records(self, last: int | None = None) -> Iterator[Record]:
-        return self._journal.records(1, min(self.count, last or self.count))
+    def records(self, last: int | None = None, traced: bool = True) -> Iterator[Record]:
+        return self._journal.records(1, min(self.count, last or self.count), traced)
 
     def record(self, number: int) -> Record:
         (record,) = self._journal.records(number, number)

@@ -46,7 +46,9 @@ def write_table(path: Path, table: Table) -> None:
 
 
 def _cell(value: object) -> object:
-    if type(value) is float:  # as nearly all are
+    if type(value) is float and 1e-4 <= abs(value) < 1e16:  # as most are; here orjson writes just what repr would
+        return orjson.dumps(value).decode()
+    if type(value) is float:
         return value if math.isfinite(value) else None
     if isinstance(value, str):
         return f"'{value}" if value.lstrip()[:1] in ("=", "+", "-", "@") or value[:1] in ("\t", "\r") else value

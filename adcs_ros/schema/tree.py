@@ -87,13 +87,13 @@ def _shapes(items: Iterable[Any], numbers: list[float]) -> tuple[Any, ...]:
             shapes.append(float)
         elif isinstance(item, dict):
             shapes.append(tuple(zip(item, _shapes(item.values(), numbers), strict=True)))
+        elif isinstance(item, Spec):
+            shapes.append((type(item), _shapes(vars(item).values(), numbers)))
         elif _is_numeric(item):
             numbers.extend(item)
             shapes.append((float, len(item)))
         elif isinstance(item, (list, tuple)):
             shapes.append(_shapes(item, numbers))
-        elif isinstance(item, Spec):
-            shapes.append((type(item), _shapes(vars(item).values(), numbers)))
         else:
             shapes.append(item)
     return tuple(shapes)

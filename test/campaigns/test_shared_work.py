@@ -15,6 +15,7 @@ from adcs_ros.campaigns.plan import Record
 from adcs_ros.campaigns.running.journal import decode, encode
 from adcs_ros.laws.control.base import Controller
 from adcs_ros.program.program import prepare, prepare_together
+from adcs_ros.results.formats import write_rows
 from adcs_ros.schema import Value, scalar
 from adcs_ros.schema.readers import Matrix3
 
@@ -133,3 +134,11 @@ def test_the_quick_test_of_an_inertia_passes_all_but_those_near_the_floor_or_bel
 def test_a_record_comes_back_from_the_journal_as_it_went_in(fields):
     record = Record(7, "failed", metrics={"rmse": 5e-324, "settling_time": None}, **fields)
     assert decode(*encode(record)[1:]) == record
+
+
+def test_the_numbers_of_a_csv_are_written_as_python_writes_them(tmp_path):
+    generator = np.random.default_rng(2)
+    drawn = generator.normal(size=2000) * 10.0 ** generator.integers(-8, 19, 2000)
+    values = [*drawn.tolist(), 1e-4, math.nextafter(1e-4, 0), 1e16, math.nextafter(1e16, 0), -0.0, 3.0]
+    write_rows(tmp_path / "it.csv", ["a"], [[value] for value in values])
+    assert (tmp_path / "it.csv").read_text().split()[1:] == list(map(repr, values))

@@ -32,7 +32,7 @@ def encode(record: Record) -> Entry:
     return record.number, _as_json(fields), np.array(list(record.traces.values()), "<f8").tobytes()
 
 
-def decode(text: str, traces: bytes) -> Record:
+def decode(text: str, traces: bytes = b"") -> Record:
     fields = _from_json(text)
     names = fields.pop("traces")
     if (release := fields.pop("adcs_ros", __version__)) != __version__:  # the first release did not say
@@ -40,8 +40,9 @@ def decode(text: str, traces: bytes) -> Record:
             f"some cases were run and judged by adcs_ros {release} before the campaign resumed; run it again in a new "
             "folder to have all from this release"
         )
-    rows = np.frombuffer(traces, "<f8").reshape(len(names), -1) if names else np.zeros(0)
-    return Record(**fields, traces=dict(zip(names, rows, strict=True)))
+    if not traces:
+        return Record(**fields)
+    return Record(**fields, traces=dict(zip(names, np.frombuffer(traces, "<f8").reshape(len(names), -1), strict=True)))
 
 
 def _as_json(fields: dict[str, Any]) -> str:
@@ -140,9 +141,10 @@ class Journal:
         self._database.commit()
         self._committed = time.monotonic()
 
-    def records(self, first: int, last: int) -> Iterator[Record]:
-        """In the order of their numbers, whatever order they came in."""
-        query = "SELECT fields, traces FROM cases WHERE number BETWEEN ? AND ? ORDER BY number"
+    def records(self, first: int, last: int, traced: bool = True) -> Iterator[Record]:
+        """In the order of their numbers, whatever order they came in; with their traces if `traced`."""
+        columns = "fields, traces" if traced else "fields"
+        query = f"SELECT {columns} FROM cases WHERE number BETWEEN ? AND ? ORDER BY number"
         return (decode(*row) for row in self._database.execute(query, [first, last]))
 
     def _open(self) -> bool:
