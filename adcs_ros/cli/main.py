@@ -69,6 +69,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _cannot_write(error)
 
 
+# CPython keeps its frames in blocks of 16 kB, and maps and unmaps one for each call that crosses an edge: thousands of
+# times, if a loop deep in the imports happens to lie on one. A frame this large brings a block with room for the rest.
+main.__code__ = main.__code__.replace(co_stacksize=2**14)
+
+
 def _start_sooner() -> None:
     """In a process of our own. We make many objects and little garbage, and at the end none is worth a search."""
     gc.set_threshold(50_000)
