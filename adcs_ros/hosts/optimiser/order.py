@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import heapq
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import dataclass
 
-_PER_CYCLE = 3  # statements that a processor starts
+_PER_CYCLE = 2  # statements that a processor starts
 
 
 @dataclass(eq=False)
@@ -18,29 +18,26 @@ class Statement:
 
 
 def ordered(statements: list[Statement]) -> list[str]:
-    """Of those whose operands would be done by then, a store goes first, and then the head of the longest chain.
+    """Of those whose operands would be done by then, a store goes first, and then the earliest as given.
 
-    They are given with operands before their users. A load comes just before its first use.
+    That keeps few values waiting in registers. A load comes just before its first use.
     """
     work = [statement for statement in statements if statement.delay]
     users: dict[Statement, list[int]] = defaultdict(list)
-    chain: Counter[Statement] = Counter()
-    for k, statement in reversed(list(enumerate(work))):
-        chain[statement] += statement.delay
+    for k, statement in enumerate(work):
         for need in statement.needs:
             users[need].append(k)
-            chain[need] = max(chain[need], chain[statement])
 
     lacking = [sum(need.delay > 0 for need in statement.needs) for statement in work]
     due, now = [0] * len(work), 0
     waiting = [(0, k) for k in range(len(work)) if not lacking[k]]
-    ready: list[tuple[bool, int, int]] = []
+    ready: list[tuple[bool, int]] = []
     found: dict[Statement, None] = {}
     while ready or waiting:
         now = now + 1 if ready else max(now + 1, waiting[0][0])
         while waiting and waiting[0][0] <= now:
             k = heapq.heappop(waiting)[1]
-            heapq.heappush(ready, (bool(work[k].name), -chain[work[k]], k))
+            heapq.heappush(ready, (bool(work[k].name), k))
         statement = work[heapq.heappop(ready)[-1]]
         found |= dict.fromkeys([*statement.needs, statement])
         for k in users[statement]:
