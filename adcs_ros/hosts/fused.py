@@ -22,6 +22,7 @@ from adcs_ros.stopping import Stopped, stopped_at
 
 _BATCH = 4096  # ticks between looks at Ctrl-C and progress
 _SLOW_BATCH = 512  # the same when interpreting
+_SLAB = 2 << 20  # numbers of telemetry that room is made for at a time: a large array is much cheaper to touch
 
 
 class Listener(Protocol):
@@ -53,6 +54,7 @@ def run(
     table, heard = Table(program.columns), listener.wants(program) if listener else []
     taped, edges = program.places(heard + program.trail), [0, *accumulate(len(machine[name]) for name in heard)]
     early, batch = None, _SLOW_BATCH if isinstance(engine, Interpreter) else _BATCH
+    rows = np.empty((0, len(program.columns)))
     for first in range(0, settings.ticks + 1, batch):
         if stopped():
             if not first:
@@ -60,10 +62,13 @@ def run(
             early = stopped_at(float(machine["t"][0]))
             break
         count = min(batch, settings.ticks + 1 - first)
-        rows = np.empty((count // settings.log_every + 3, len(program.columns)))
+        if len(rows) < (most := count // settings.log_every + 3):
+            all_left = (settings.ticks - first) // settings.log_every + 6
+            rows = np.empty((max(most, min(all_left, _SLAB // len(program.columns))), len(program.columns)))
         tape = np.empty((count, len(taped)))
         done, logged = engine.run(machine.bus, [machine.feed], range(first, first + count), rows, taped, tape)
         table.append(rows[:logged])
+        rows = rows[logged:]
         machine.keep(tape[:done, edges[-1] :])
         if listener:
             listener.hear({name: tape[:done, edges[k] : edges[k + 1]] for k, name in enumerate(heard)})
