@@ -75,6 +75,7 @@ setup(
         "scipy>=1.11.4",
         "sgp4>=2.25",
         "transforms3d>=0.4.2",
+        "zlib-ng>=0.5.1",
     ],
     extras_require={
         "ros": [f"ros-{name}; {WHEELS_EXIST}" for name in ROS],

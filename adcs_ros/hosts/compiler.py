@@ -6,7 +6,6 @@ import importlib.util
 import os
 import shlex
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
@@ -34,6 +33,8 @@ def command(optimised: bool = True) -> list[str]:
 
 def build(source: str, words: list[str], folder: Path) -> Path:
     """Compile with a `command` in an empty folder. Returns the library."""
+    import subprocess  # a warm run has no use for it
+
     text, binary = folder / "loop.c", folder / f"loop{SUFFIX}"
     text.write_text(source, encoding="utf-8")
     try:

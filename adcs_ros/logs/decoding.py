@@ -37,7 +37,7 @@ class Piece:
 
 def decode(topic: Topic, batch: Batch) -> Iterator[Piece]:
     """Every message that can be read, in no order."""
-    for size in np.unique(batch.sizes).tolist():
+    for size in sorted(set(batch.sizes.tolist())):
         rows = np.flatnonzero(batch.sizes == size)
         if size < _BODY:
             continue
@@ -68,16 +68,18 @@ def _alike(topic: Topic, rows: np.ndarray, data: np.ndarray) -> tuple[Piece, np.
     if first[:2] != b"\0\1" or (real := _one(topic, first)) is None:
         return None
     shape = _Shape(first, topic.type)
-    numbers = np.ndarray((len(data), data.shape[1] - 7), "<f8", data, strides=(data.shape[1], 1))[:, shape.numbers]
-    flags = numbers[0] == -1  # by convention, a covariance that starts so marks its field as absent
-    taken = _like_the_first(data[:, shape.fixed]) & _like_the_first(numbers == -1)
+    numbers = np.ndarray((len(data), data.shape[1] - 7), "<f8", data, strides=(data.shape[1], 1))  # at each byte
+    flags = numbers[0, shape.numbers] == -1  # by convention, a covariance that starts so marks its field as absent
+    varies = (data != data[0]).any(axis=0)  # few bytes do, and only those need a closer look
+    fixed, moving = shape.fixed[varies[shape.fixed]], varies[shape.numbers[:, None] + np.arange(8)].any(axis=1)
+    taken = _like_the_first(data[:, fixed]) & _like_the_first(numbers[:, shape.numbers[moving]] == -1)
     marked, marks = data[0].copy(), np.pi * (1e6 + np.arange(len(flags)))
     at_every_byte(marked, "<f8")[shape.numbers[~flags]] = marks[~flags]
     if (probe := _one(topic, marked.tobytes())) is None:
         return None
     copied = np.isin(probe[1], marks)
     values = np.tile(probe[1], (int(taken.sum()), 1))
-    values[:, copied] = numbers[:, np.searchsorted(marks, probe[1][copied])][taken]
+    values[:, copied] = numbers[:, shape.numbers[np.searchsorted(marks, probe[1][copied])]][taken]
     if not np.array_equal(values[0], real[1], equal_nan=True):
         return None
     stamps = np.ascontiguousarray(data[taken, _STAMP:_BODY]).view("<i4").astype(np.int64)

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import json
 import time
-import zlib
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
+
+from zlib_ng import zlib_ng
 
 from adcs_ros.results import format_1
 
@@ -21,11 +22,11 @@ def checksum(entry: Path) -> str:
     """Of a file, or of the names and contents of all in a folder. It tells an edit, and is no guard against forgery."""
     total = 0
     for path in _contents(entry):
-        total = zlib.crc32(path.relative_to(entry).as_posix().encode(errors="replace"), total)
+        total = zlib_ng.crc32(path.relative_to(entry).as_posix().encode(errors="replace"), total)
         if path.is_file():
             with path.open("rb") as stream:
                 while block := stream.read(_BLOCK):
-                    total = zlib.crc32(block, total)
+                    total = zlib_ng.crc32(block, total)
     return f"{total:08x}"
 
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import struct
-import zlib
 from collections.abc import Collection, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
+from zlib_ng import zlib_ng
 
 from adcs_ros.logs.storage import mcap_format as form
 from adcs_ros.logs.storage.base import LARGEST_RECORD, ZSTD_MAGIC, Batch, Storage, at_every_byte, unpacked
@@ -33,7 +33,7 @@ class Mcap(Storage):
     def batches(self, topics: Collection[str]) -> Iterator[Batch]:
         self.counts.clear()
         for data, index in self._chunks():
-            starts = np.sort(np.concatenate([np.zeros(0, np.int64), *index]))
+            starts = np.sort(np.concatenate([np.zeros(0, np.int64), *index]), kind="stable")  # it merges sorted runs
             if (heads := _tiling(data, starts)) is None:
                 starts = self._walk(data)
                 heads = _heads(data, starts)
@@ -65,14 +65,14 @@ class Mcap(Storage):
             if start:
                 file.seek(start)
                 summary = file.read(self._size - FOOT.size - start)
-                if checksum not in (0, zlib.crc32(foot[: -4 - len(MAGIC)], zlib.crc32(summary))):
+                if checksum not in (0, zlib_ng.crc32(foot[: -4 - len(MAGIC)], zlib_ng.crc32(summary))):
                     raise self.damaged("its summary fails its checksum")
                 self._walk(summary)
 
     def _records(self) -> Iterator[tuple[int, int, bytes]]:
         """The place, opcode and content of each whole record of the data section."""
         with self.path.open("rb") as file:
-            checksum = zlib.crc32(file.read(len(MAGIC)))
+            checksum = zlib_ng.crc32(file.read(len(MAGIC)))
             while len(head := file.read(RECORD.size)) == RECORD.size:
                 place, (opcode, length) = file.tell() - RECORD.size, RECORD.unpack(head)
                 if opcode == 0 or length > min(self._size - file.tell(), LARGEST_RECORD):
@@ -84,7 +84,7 @@ class Mcap(Storage):
                     raise self.damaged("its data fails its checksum")
                 if opcode in (form.DATA_END, form.FOOTER):
                     return
-                checksum = zlib.crc32(content, zlib.crc32(head, checksum))
+                checksum = zlib_ng.crc32(content, zlib_ng.crc32(head, checksum))
                 yield place, opcode, content
             if not self.cut_short:
                 raise self.damaged(f"the record before byte {file.tell():,} has a wrong length")
@@ -157,7 +157,7 @@ def _content(chunk: bytes) -> bytes:
     _, _, size, checksum = CHUNK_HEAD.unpack_from(chunk)
     method, end = text_at(chunk, CHUNK_HEAD.size)
     data = unpacked(method, chunk[end + 8 : end + 8 + struct.unpack_from("<Q", chunk, end)[0]])
-    if len(data) != size or checksum not in (0, zlib.crc32(data)):
+    if len(data) != size or checksum not in (0, zlib_ng.crc32(data)):
         raise ValueError("checksum")
     return data
 

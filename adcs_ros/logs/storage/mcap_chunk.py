@@ -82,4 +82,4 @@ def _in_order(parts: list[np.ndarray]) -> np.ndarray:
     if len(parts) == 1:
         return parts[0]
     index = np.concatenate(parts)
-    return index[np.argsort(index[:, 1])]
+    return index[np.argsort(index[:, 1], kind="stable")]

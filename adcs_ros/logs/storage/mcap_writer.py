@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import itertools
 import struct
-import zlib
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
+from zlib_ng import zlib_ng
 
 from adcs_ros.logs.storage import mcap_format as form
 from adcs_ros.logs.storage.base import zstd
@@ -25,7 +25,8 @@ class McapWriter:
         self._file = path.open("xb")
         self._worker = ThreadPoolExecutor(1)
         self._pending: Future[None] | None = None
-        self._packer, self._buffers = zstd.ZstdCompressor(1), itertools.cycle([Chunk(), Chunk()])
+        self._packer = zstd.ZstdCompressor(-1)  # a fifth quicker than level 1, for 1 % more bytes
+        self._buffers = itertools.cycle([Chunk(), Chunk()])
         self._place = self._checksum = 0
         self._schemas: dict[str, bytes] = {}
         self._channels: list[bytes] = []
@@ -63,7 +64,7 @@ class McapWriter:
         data, span = chunk.data, chunk.span
         packed = self._packer.compress(data.data, zstd.ZstdCompressor.FLUSH_FRAME)
         self.span = (self.span[0] if self._chunks else span[0], span[1])
-        start, head = self._place, CHUNK_HEAD.pack(*span, len(data), zlib.crc32(data.data))
+        start, head = self._place, CHUNK_HEAD.pack(*span, len(data), zlib_ng.crc32(data.data))
         records = [record(form.CHUNK, head, sized("zstd"), struct.pack("<Q", len(packed)), packed)]
         end, places = start + len(records[0]), b""
         for channel, index in chunk.indices.items():
@@ -107,7 +108,7 @@ class McapWriter:
     def _put(self, data: bytes) -> None:
         self._file.write(data)
         self._place += len(data)
-        self._checksum = zlib.crc32(data, self._checksum)
+        self._checksum = zlib_ng.crc32(data, self._checksum)
 
 
 def _map(items: Mapping[str, str]) -> bytes:
