@@ -6,6 +6,7 @@ with a mark in place of each number, which shows where each value comes from. So
 
 from __future__ import annotations
 
+import functools
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -73,17 +74,31 @@ def _alike(topic: Topic, rows: np.ndarray, data: np.ndarray) -> tuple[Piece, np.
     varies = (data != data[0]).any(axis=0)  # few bytes do, and only those need a closer look
     fixed, moving = shape.fixed[varies[shape.fixed]], varies[shape.numbers[:, None] + np.arange(8)].any(axis=1)
     taken = _like_the_first(data[:, fixed]) & _like_the_first(numbers[:, shape.numbers[moving]] == -1)
-    marked, marks = data[0].copy(), np.pi * (1e6 + np.arange(len(flags)))
+    marked, marks = data[0].copy(), _marks(len(flags))
+    marked[_STAMP:_BODY] = 0
     at_every_byte(marked, "<f8")[shape.numbers[~flags]] = marks[~flags]
-    if (probe := _one(topic, marked.tobytes())) is None:
+    if (found := _sources(topic, marked.tobytes(), len(marks))) is None:
         return None
-    copied = np.isin(probe[1], marks)
-    values = np.tile(probe[1], (int(taken.sum()), 1))
-    values[:, copied] = numbers[:, shape.numbers[np.searchsorted(marks, probe[1][copied])]][taken]
+    probe, copied, sources = found
+    values = np.tile(probe, (int(taken.sum()), 1))
+    values[:, copied] = numbers[:, shape.numbers[sources]][taken]
     if not np.array_equal(values[0], real[1], equal_nan=True):
         return None
     stamps = np.ascontiguousarray(data[taken, _STAMP:_BODY]).view("<i4").astype(np.int64)
     return Piece(rows[taken], stamps[:, 0] * messages.SECOND + stamps[:, 1], values, real[2]), taken
+
+
+def _marks(count: int) -> np.ndarray:
+    return np.pi * (1e6 + np.arange(count))
+
+
+@functools.lru_cache(maxsize=_SHAPES)
+def _sources(topic: Topic, marked: bytes, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
+    """What a topic reads from a message with marks, which of its values are marks, and the number of each mark."""
+    if (probe := _one(topic, marked)) is None:
+        return None
+    copied = np.isin(probe[1], _marks(count))
+    return probe[1], copied, np.searchsorted(_marks(count), probe[1][copied])
 
 
 def _like_the_first(rows: np.ndarray) -> np.ndarray:

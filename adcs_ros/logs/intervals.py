@@ -41,7 +41,7 @@ def clear_of_noise(
     angle: Track, rate: Track, change: Callable[[np.ndarray, np.ndarray], np.ndarray], most: float
 ) -> Intervals:
     """The shortest over which the change in the angle is more than its noise, so long as it is under `most`."""
-    seen = _intervals(angle, rate, 0)
+    seen = None
     for seconds in (_INTERVAL, 8 * _INTERVAL, 64 * _INTERVAL):
         longer = _intervals(angle, rate, seconds)
         changes = change(longer.start, longer.end)
@@ -50,7 +50,7 @@ def clear_of_noise(
         seen = longer
         if is_smooth(changes):
             break
-    return seen
+    return seen or _intervals(angle, rate, 0)
 
 
 def _intervals(angle: Track, rate: Track, seconds: float) -> Intervals:

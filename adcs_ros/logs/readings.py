@@ -184,6 +184,6 @@ class Readings:
                 torques = joint.inertia * np.diff(series.values, axis=0) / (np.diff(series.stamps)[:, None] / SECOND)
                 series = Series(series.stamps[1:], torques)
             if len(series):
-                now[:, k] = np.where(series.before(times) >= 0, series.held(times)[:, 0], np.nan)
-                past[:, k] = np.where(series.before(times - 1) >= 0, series.mean(earlier, times)[:, 0], past[:, k])
+                now[:, k] = np.where(times >= series.stamps[0], series.held(times)[:, 0], np.nan)
+                past[:, k] = np.where(times > series.stamps[0], series.mean(earlier, times)[:, 0], past[:, k])
         return past, now
