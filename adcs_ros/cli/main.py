@@ -104,9 +104,11 @@ def _parser(words: list[str]) -> Parser:
     parser = Parser(prog="adcs", description="A spacecraft attitude-control workbench.")
     parser.add_argument("--version", action="version", version=f"adcs_ros {__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
-    for name, (module_name, purpose) in COMMANDS.items():
+    chosen = [name for name in COMMANDS if words[:1] == [name]]
+    for name in chosen or COMMANDS:
+        module_name, purpose = COMMANDS[name]
         command = commands.add_parser(name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}.")
-        if words[:1] == [name]:  # only the chosen one is imported
+        if chosen:  # only that one is imported
             module = importlib.import_module(f"adcs_ros.cli.{module_name}")
             command.set_defaults(handler=module.run)
             module.configure(command)

@@ -134,8 +134,13 @@ def _members(package: str) -> list[type[Plugin]]:
 def _likely_members(package: str, name: str) -> list[type[Plugin]]:
     """Those in the files that quote a name. To read a package's files is far quicker than to import them."""
     folder, quoted = Path(importlib.import_module(package).__path__[0]), f'= "{name}"'
-    files = [path for path in folder.rglob("[a-z]*.py") if quoted in path.read_text(encoding="utf-8")]
+    files = [path for path, text in _sources(folder).items() if quoted in text]
     return _plugins_in(".".join([package, *path.relative_to(folder).with_suffix("").parts]) for path in files)
+
+
+@functools.cache
+def _sources(folder: Path) -> dict[Path, str]:
+    return {path: path.read_text(encoding="utf-8") for path in folder.rglob("[a-z]*.py")}
 
 
 def _plugins_in(modules: Iterable[str]) -> list[type[Plugin]]:

@@ -107,6 +107,7 @@ def test_a_target_rate_that_the_wheels_cannot_hold_saves_nothing(adcs, tmp_path)
         ("kr1_rw_roll --duration 30", "--duration: it has no effect"),
         ("kr1_rw_roll --reserve 1", "--reserve: 1 is out of range"),
         ("kr1_rw_roll --keep-out [0,0,1] moon 3deg", "--keep-out: 'moon' is no direction"),
+        ("kr1_rw_roll --keep-out [0,0,1] null 3deg", "--keep-out: None is no direction"),
         ("kr1_rw_roll --keep-out [0,0,1] sun 3deg", "orbit"),
         ("kr1_rw_roll --set target.attitude={}", "no slew"),
     ],
