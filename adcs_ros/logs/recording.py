@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Iterable
 
@@ -21,8 +22,9 @@ from adcs_ros.ros.topics.topic import Signals, Topic
 from adcs_ros.scenario import Scenario
 
 FLUSH_PERIOD = 1.0  # wall seconds: the most that a kill can lose
-_CHUNK = 2048  # ticks
-_LIVE_CHUNK = 128  # of a graph, whose pace a longer one would upset
+_CHUNK = 12 << 20  # bytes, at most: a smaller one costs more calls, and a larger one outgrows the processor's cache
+_FIRST_CHUNK = 256  # ticks, which show how many bytes each takes
+_LIVE_CHUNK = 128  # ticks of a graph, whose pace a longer one would upset
 
 
 class Recorder:
@@ -84,6 +86,7 @@ class FusedRecorder:
         machine = Machine(scenario)
         self._topics = [(topic, _encoder(topic, machine)) for topic in topics_of(machine).values()]
         self._last_command = machine["command"].copy()
+        self._per_chunk = _FIRST_CHUNK  # ticks
         self._bag = BagWriter(folder, machine, "true.attitude", "")
 
     def wants(self, program: Program) -> list[str]:
@@ -91,13 +94,17 @@ class FusedRecorder:
         return list(dict.fromkeys(["t", *self._bag.signals, *sent]))
 
     def hear(self, signals: dict[str, np.ndarray]) -> None:
-        for start in range(0, len(signals["t"]), _CHUNK):
-            self._write({name: rows[start : start + _CHUNK] for name, rows in signals.items()})
+        start = 0
+        while count := min(self._per_chunk, len(signals["t"]) - start):
+            size = self._write({name: rows[start : start + count] for name, rows in signals.items()})
+            self._per_chunk = 2 ** max(0, int(math.log2(_CHUNK * count / size)))  # so that it divides a batch
+            start += count
 
     def close(self) -> None:
         self._bag.close()
 
-    def _write(self, signals: views.Rows) -> None:
+    def _write(self, signals: views.Rows) -> int:
+        """One chunk. Returns the bytes of its messages."""
         stamps = np.rint(signals["t"][:, 0] * SECOND).astype(np.int64)
         blocks = self._bag.view_blocks(np.arange(len(stamps)), stamps, signals)
         before = {"command": np.vstack([self._last_command, signals["command"][:-1]])}
@@ -106,6 +113,7 @@ class FusedRecorder:
             cells = np.hstack([(before if topic.name == "last_commands" else signals)[name] for name in topic.signals])
             blocks += [Block(self._bag.channel(topic.name, topic.type), *part) for part in encode(stamps, cells)]
         self._bag.write(stamps, blocks)
+        return sum(len(block.rows) * block.messages.size for block in blocks)
 
 
 def _encoder(topic: Topic, machine: Machine) -> Encoder:

@@ -158,7 +158,8 @@ def test_messages_made_many_at_a_time_are_those_made_one_by_one(adcs, tmp_path, 
             return [(one.channel_id, one.log_time, one.data) for *_, one in NonSeekingReader(stream).iter_messages()]
 
     together = content("together")
-    monkeypatch.setattr("adcs_ros.logs.recording._CHUNK", 9)  # so that a chunk's memory is used again
+    monkeypatch.setattr("adcs_ros.logs.recording._FIRST_CHUNK", 9)
+    monkeypatch.setattr("adcs_ros.logs.recording._CHUNK", 100_000)  # so that a chunk's memory is used again
     assert content("in_pieces") == together
     monkeypatch.setattr(encoding, "_FEW", 10**9)
     assert content("singly") == together
