@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import casadi as ca
 
+from adcs_ros.maths.sums import collected
 from adcs_ros.maths.symbolic import identities
 
 SMALL = 3  # a matrix of up to this size is inverted by its cofactors
@@ -90,8 +91,11 @@ class Elimination:
             self._eliminate(lambda row, column: column == row.diagonal)
         found = []
         if self.rows:
-            core, right = self.core(), ca.vertcat(*(row[_RIGHT] for row in self.rows))
-            values = ca.mtimes(ca.inv(core), right) if len(self.rows) <= SMALL else _by_reflections(core, right)
+            core, right = self.core(), [row[_RIGHT] for row in self.rows]
+            if len(self.rows) <= SMALL:
+                values = ca.mtimes(ca.inv(core), ca.vertcat(*map(collected, right)))
+            else:
+                values = _by_reflections(core, ca.vertcat(*right))
             found = list(zip(self.free, ca.vertsplit(values), strict=True))
         for column, row in reversed(self._pivots):
             found.append((column, row[_RIGHT] - sum(value * symbols[k] for k, value in row.items() if k != _RIGHT)))

@@ -1,7 +1,8 @@
 """Sine, cosine and arc tangent in plain arithmetic, for the plant and the metrics.
 
-A call to the maths library takes a vector register lane by lane, and was half the cost of a step on CMGs. These are
-done in all lanes at once, and give the same bits on every system. Laws keep the library's, as flight code should.
+A call to the maths library takes a vector register lane by lane, which would double the cost of a step on CMGs. These
+are done in all lanes at once, and give the same bits on every system. Laws keep the library's, so that a stored bag
+replays to its own commands.
 """
 
 from __future__ import annotations

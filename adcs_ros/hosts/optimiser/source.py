@@ -85,12 +85,9 @@ def _passing(tick: list[Kernel]) -> set[int]:
 
 
 def _is_worth(kernel: Kernel) -> bool:
-    """Calls are written out only where they are sure to be made."""
     function, callees = kernel.function, kernel.function.find_functions()
     size = function.n_instructions()
     if callees:
-        if kernel.repeat_while is not None and not kernel.at_least_once:
-            return False
         calls = sum(function.instruction_id(k) == ca.OP_CALL for k in range(size))
         size += calls * sum(callee.n_instructions() for callee in callees)
     return size <= _LARGEST
