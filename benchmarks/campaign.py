@@ -33,7 +33,7 @@ DISPERSIONS = {
 def measure() -> Iterator[Row]:
     data, cases = loop.scenario(loop.DURATION), size(CASES, 72)
     times = race(
-        2,
+        4,
         basilisk=lambda: min(loop.basilisk(loop.DURATION) for _ in range(2)),
         one=lambda: 1 / steps_per_second(data, cases, 1),
         two=lambda: 1 / steps_per_second(data, cases, 2),

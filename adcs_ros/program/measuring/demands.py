@@ -7,6 +7,7 @@ from collections.abc import Mapping
 import casadi as ca
 
 from adcs_ros.components.bodies.mount import EXERTED, STORED
+from adcs_ros.maths.series import with_series
 from adcs_ros.program.measuring.tallies import latest, peak, since, total
 from adcs_ros.program.plant import JOINT_FIELDS, Plant
 from adcs_ros.sampled import Bus, Tick
@@ -19,7 +20,8 @@ def actual(plant: Plant) -> dict[str, ca.SX]:
         now[f"actual.{name}"] = ca.SX.zeros(3) + plant.total(output, plant.craft.actuators)
     now["actual.power"] = _power(plant, now["actual.velocity"], now["actual.effort"])
     if plant.craft.steerable:
-        now["actual.singularity"] = plant.craft.singularity(now["actual.position"], now["actual.velocity"])
+        measure = plant.craft.singularity(now["actual.position"], now["actual.velocity"])
+        (now["actual.singularity"],) = with_series([measure])
     return now | {"actual.total_momentum": plant.totals["momentum"], "actual.state": plant.state}
 
 
