@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>adcs_ros</name>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <description>A spacecraft attitude-control workbench: acausal CasADi models, control laws and ROS 2 nodes.</description>
   <maintainer email="maintainers@adcs-ros.example">The adcs_ros maintainers</maintainer>
   <license file="LICENSE">Apache-2.0</license>

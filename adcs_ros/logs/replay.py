@@ -98,8 +98,9 @@ class Replay:
         if found.equal is False and self._writer != WRITER:
             warnings.append(
                 f"the bag was written by {self._writer or 'another program'}, and not by this version of adcs_ros. "
-                "If an earlier one ran it, a law that has since been corrected gives other commands from the same "
-                "readings; and the first release wrote no checksums, so damage cannot be ruled out"
+                "If an earlier one ran it, the last digits may be rounded otherwise, and a law that has since been "
+                "corrected gives other commands from the same readings. The first release wrote no checksums, so "
+                "damage cannot be ruled out"
             )
         return found
 
