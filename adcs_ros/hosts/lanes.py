@@ -32,10 +32,10 @@ def run(scenarios: Sequence[Scenario]) -> list[Outcome | None]:
     engine = Compiled.of(program, width, settings.ticks * len(scenarios))
     machines = [Machine(scenario, (program, row)) for scenario, row in zip(scenarios, numbers, strict=True)]
     tables = [Table(program.columns) for _ in machines]
-    follows = np.minimum(np.arange(width), len(machines) - 1)  # a lane with no case of its own repeats another's
+    running = list(range(len(machines)))  # each in the lane of its number. The other lanes repeat one, and are not read
     bus = _aligned(program.size, width)
-    for lane, case in enumerate(follows.tolist()):
-        bus[:, lane] = machines[case].bus
+    for lane in range(width):
+        bus[:, lane] = machines[min(lane, len(machines) - 1)].bus
     feeds = [machine.feed for machine in machines] + [machines[-1].feed.twin() for _ in range(len(machines), width)]
     status, due = (bus[program.slots[name].start] for name in ("status", "log_due"))
     taped, first = program.places(program.trail), 0
@@ -50,22 +50,19 @@ def run(scenarios: Sequence[Scenario]) -> list[Outcome | None]:
             return [None] * len(machines)
         if status.any():  # the failed lanes take up a sound one's case, which has no use for the row of the failure
             failed, sound = np.flatnonzero(status), status.argmin()
-            follows[failed], bus[:, failed] = follows[sound], bus[:, [sound]]
+            running = [case for case in running if not status[case]]
+            bus[:, failed] = bus[:, [sound]]
             logged -= not due[sound]
             for lane in failed.tolist():
                 feeds[lane] = feeds[sound].twin()
-        for case, lane in _lanes(follows).items():
-            tables[case].append(rows[:logged, :, lane])
-            machines[case].keep(tape[:done, :, lane])
+        for case in running:
+            tables[case].append(rows[:logged, :, case])
+            machines[case].keep(tape[:done, :, case])
     outcomes: list[Outcome | None] = [None] * len(machines)
-    for case, lane in _lanes(follows).items():
-        machines[case].bus[:] = bus[:, lane]
+    for case in running:
+        machines[case].bus[:] = bus[:, case]
         outcomes[case] = conclude(machines[case], tables[case], engine.name)
     return outcomes
-
-
-def _lanes(follows: np.ndarray) -> dict[int, int]:
-    return {case: lane for lane, case in enumerate(follows.tolist())}
 
 
 def _aligned(rows: int, width: int) -> np.ndarray:
