@@ -5,8 +5,10 @@ from __future__ import annotations
 import functools
 import importlib
 import pkgutil
+import sys
 from collections.abc import Iterable
 from pathlib import Path
+from types import ModuleType
 from typing import Any, ClassVar, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -164,7 +166,7 @@ def _resolve(family: type[P], name: str) -> type[P]:
         return known[name.lower()]
     module, _, attribute = name.partition(":")
     try:
-        found = getattr(importlib.import_module(module), attribute)
+        found = getattr(_imported(module), attribute)
     except Exception as error:  # the user's module may raise anything
         if place := last_own_line(error):
             raise InputError(
@@ -181,6 +183,15 @@ def _resolve(family: type[P], name: str) -> type[P]:
     if found.__abstractmethods__:
         raise InputError(f"'{name}' lacks the method `{min(found.__abstractmethods__)}`; write it", "type")
     return found
+
+
+def _imported(module: str) -> ModuleType:
+    """It leaves no bytecode, which Python would still trust after an edit of the same size within the second."""
+    before, sys.dont_write_bytecode = sys.dont_write_bytecode, True
+    try:
+        return importlib.import_module(module)
+    finally:
+        sys.dont_write_bytecode = before
 
 
 def _explain(kind: type[Spec], error: ValidationError) -> InputError:

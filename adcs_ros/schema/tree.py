@@ -8,6 +8,7 @@ from typing import Any
 import casadi as ca
 
 from adcs_ros.schema import plausible
+from adcs_ros.schema.editions import edition
 from adcs_ros.schema.readers import Matrix3, Quaternion, Reader
 from adcs_ros.schema.spec import Plugin, Spec
 from adcs_ros.schema.units import looks_like_degrees
@@ -88,7 +89,7 @@ def _shapes(items: Iterable[Any], numbers: list[float]) -> tuple[Any, ...]:
         elif isinstance(item, dict):
             shapes.append(tuple(zip(item, _shapes(item.values(), numbers), strict=True)))
         elif isinstance(item, Spec):
-            shapes.append((type(item), _shapes(vars(item).values(), numbers)))
+            shapes.append((edition(type(item)), _shapes(vars(item).values(), numbers)))
         elif _is_numeric(item):
             numbers.extend(item)
             shapes.append((float, len(item)))

@@ -1,0 +1,144 @@
+"""A change to a user's class takes effect within a Python session."""
+
+import importlib
+import os
+import subprocess
+import sys
+
+import casadi as ca
+import numpy as np
+import pytest
+from builders import model, run
+
+from adcs_ros import load
+from adcs_ros.program.program import prepare
+
+LAW = """
+import functools
+
+import casadi as ca
+import numpy as np
+
+import edited_helper
+from adcs_ros.extend import MOUNT, Component, Controller
+
+K = PUSH = HIDDEN = 1.0
+TABLE, SETTINGS, CURVE = np.ones(3), {"gains": [1.0]}, ca.DM(1)
+
+
+class Box:
+    value = 1.0
+
+
+BOX = Box()
+scaled = functools.partial(lambda x, by: x * by, by=1.0)
+
+
+class Base(Controller):
+    @property
+    def factor(self):
+        return 1.0
+
+
+class Law(Base):
+    def torque(self, tick, craft, state, target):
+        from edited_helper import LATE
+
+        parts = [TABLE[k] for k in (1,)] + [K, SETTINGS["gains"][0], CURVE, BOX.value, self.factor, LATE]
+        tick.report("size", scaled(edited_helper.size()) * functools.reduce(lambda a, b: a * b, parts) + 0 * tick.time)
+        return ca.SX.zeros(3)
+
+
+class Indirect(Controller):
+    def torque(self, tick, craft, state, target):
+        tick.report("size", globals()["HIDDEN"] * getattr(edited_helper, "CHOSEN") + 0 * tick.time)
+        return ca.SX.zeros(3)
+
+
+class Push(Component):
+    def equations(self, eq):
+        eq.equal(eq.port("mount", MOUNT).torque, ca.DM([-PUSH, 0, 0]))
+"""
+HELPER = "LATE = CHOSEN = 1.0\n\n\ndef size(value={}):\n    return value\n"
+KEYS = {"duration": 0.1, "controller": {"type": "edited_law:Law"}}
+
+
+@pytest.fixture
+def law(tmp_path, monkeypatch):
+    (tmp_path / "edited_law.py").write_text(LAW)
+    (tmp_path / "edited_helper.py").write_text(HELPER.format(1.0))
+    monkeypatch.syspath_prepend(tmp_path)
+    yield importlib.import_module("edited_law")
+    del sys.modules["edited_law"], sys.modules["edited_helper"]
+
+
+def size(kind="Law"):
+    result = run(model(), **KEYS | {"controller": {"type": f"edited_law:{kind}"}})
+    return result[next(name for name in result.columns if name.endswith("size"))][-1]
+
+
+def reload_helper(law):
+    with open(law.edited_helper.__file__, "w") as file:
+        file.write(HELPER.format("2.000"))
+    importlib.reload(law.edited_helper)
+
+
+CHANGES = {
+    "constant": lambda law: setattr(law, "K", 2.0),
+    "array in place": lambda law: np.put(law.TABLE, 1, 2),
+    "list in a dict": lambda law: law.SETTINGS["gains"].insert(0, 2.0),
+    "matrix": lambda law: setattr(law, "CURVE", ca.DM(2)),
+    "object": lambda law: setattr(law.BOX, "value", 2.0),
+    "object's class": lambda law: setattr(law.Box, "value", 2.0),
+    "partial": lambda law: law.scaled.keywords.update(by=2.0),
+    "base's property": lambda law: setattr(law.Base, "factor", property(lambda self: 2.0)),
+    "code in place": lambda law: setattr(law.Base.factor.fget, "__code__", (lambda self: 2.0).__code__),
+    "import in a method": lambda law: setattr(law.edited_helper, "LATE", 2.0),
+    "helper reloaded": reload_helper,
+}
+
+
+@pytest.mark.parametrize("change", CHANGES)
+def test_a_change_to_anything_that_a_law_reaches_takes_effect(law, change):
+    assert size() == 1
+    CHANGES[change](law)
+    assert size() == 2
+
+
+def test_so_does_a_change_to_what_it_looks_up_by_text(law):
+    assert size("Indirect") == 1
+    law.HIDDEN = 2.0
+    assert size("Indirect") == 2
+    law.edited_helper.CHOSEN = 3.0
+    assert size("Indirect") == 6
+
+
+def test_a_change_to_a_part_takes_effect(law):
+    def rate():
+        return run(model([1, 1, 1]), duration=1, environment={"push": {"type": "edited_law:Push"}})["wx"][-1]
+
+    before = rate()
+    law.PUSH = 3.0
+    assert abs(before) == pytest.approx(1) and rate() == pytest.approx(3 * before)
+
+
+def test_a_class_that_has_not_changed_keeps_its_program(law):
+    def program():
+        return prepare(load({"model": model(), **KEYS}))[0]
+
+    first = program()
+    law.UNRELATED = 5
+    assert size() == 1 and program() is first
+
+
+def test_an_edit_of_the_same_size_within_a_second_takes_effect_in_the_next_command(tmp_path):
+    (tmp_path / "edited_law.py").write_text(LAW)
+    script = (
+        f"import adcs_ros; adcs_ros.load({{'model': 'kr1_rw', **{KEYS}}}); import edited_helper as h; print(h.size())"
+    )
+    environment = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
+    for value in ("1.0", "2.0"):
+        (tmp_path / "edited_helper.py").write_text(HELPER.format(value))
+        os.utime(tmp_path / "edited_helper.py", (1e9, 1e9))
+        seen = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, env=environment, timeout=60)
+        assert seen.decode().strip() == value
