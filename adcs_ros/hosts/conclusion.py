@@ -6,6 +6,7 @@ import numpy as np
 
 from adcs_ros.hosts.interpreter import run_once
 from adcs_ros.hosts.machine import Machine
+from adcs_ros.program.plant import STATE
 from adcs_ros.program.program import BAD_COMMAND, BAD_FAULT, BAD_TORQUE, MAX_RATE, RUNAWAY, STUCK
 from adcs_ros.results import symptoms
 from adcs_ros.results.estimate import of_estimate
@@ -23,8 +24,12 @@ _CAUSES = {
     RUNAWAY: f"the body rate passed {MAX_RATE:g} rad/s; most likely the gains are too high for the control period, so "
     "lower them or shorten `step` (with `rk4`, also try more substeps)",
     STUCK: "the plant needs ever smaller steps; most likely the loop is unstable, so lower the gains or shorten "
-    "`step`; or else a part is too stiff, such as a tiny inertia or lag",
+    "`step`; or else a part is too stiff, such as a tiny inertia or lag, or its equations give no finite value",
 }
+_NOT_FINITE = (
+    "the plant's state is not finite; look in a part of your own for a division by zero or the root of a negative "
+    "number; or else the gains are too high, or a part too stiff, for `step`"
+)
 
 
 def conclude(machine: Machine, table: Table, engine: str, stopped: str | None = None) -> Outcome:
@@ -65,6 +70,8 @@ def conclude(machine: Machine, table: Table, engine: str, stopped: str | None = 
 
 
 def _cause(machine: Machine, status: int) -> str:
+    if status == RUNAWAY and not np.isfinite(machine[STATE]).all():
+        return _NOT_FINITE
     settings = machine.scenario.settings
     mode = list(settings.modes)[int(machine["mode"][0])] if settings.modes else None
     laws = {"steering": settings.law_in(mode, "steering") if mode else settings.steering}

@@ -10,6 +10,7 @@ from pathlib import Path
 import casadi as ca
 
 from adcs_ros.hosts.c_loop import loop
+from adcs_ros.hosts.instructions import ties_to_first
 from adcs_ros.program.program import SYMBOLIC, Program
 
 _PACKAGE = Path(__file__).parents[1]
@@ -35,5 +36,6 @@ def recipe(program: Program, use: str, *runs: tuple[str, ...]) -> str:
     values = [value for run in steps for step in run for value in step.assigns.values()]
     with SYMBOLIC:
         equations = ca.Function("recipe", [program.vector], [ca.vertcat(ca.SX(0, 1), *values)]).serialize()
-    layout = use, runs, flows, program.size, program.fed
+        ties = ties_to_first()
+    layout = use, runs, flows, program.size, program.fed, ties
     return "\n".join([_CODE, ca.__version__, repr(layout), loop(program, "", ""), equations])

@@ -156,4 +156,6 @@ def _reading() -> Iterator[None]:
         raise
     except (ValueError, LookupError, OverflowError, struct.error, SerdeError) as error:
         reason = str(error).rstrip(".")[:200] or type(error).__name__
+        if isinstance(error, struct.error):
+            reason = "a record is shorter than it says"
         raise InputError(f"it is damaged, and cannot be read ({reason}). Copy it again from its source") from None

@@ -106,8 +106,9 @@ class LogSource(contextlib.ExitStack):
             return load(saved, changes)
         with located(file=str(self.path)):
             if self.bag is None or self.bag.own_scenario is None:
+                damage = "".join(f" ({text})" for text in self.bag.warnings[:1]) if self.bag else ""
                 raise InputError(
-                    "it holds no scenario; name one that has the model and the laws, with --scenario "
+                    f"it holds no scenario{damage}; name one that has the model and the laws, with --scenario "
                     "(scenario:= for launch)"
                 )
             return load(self.bag.own_scenario, changes)

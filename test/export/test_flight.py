@@ -102,7 +102,7 @@ def test_it_has_no_heap_no_io_no_global_state_and_no_loop_without_a_bound(cmgs, 
     }
     assert {kind for kind, _ in symbols} <= set("TtUr")  # no data that can be written
     needed = {name for kind, name in symbols if kind == "U"}
-    assert "sin" in needed and needed <= {"sin", "cos", "atan2", "exp", "expm1", "sqrt", "memset", "memcpy"}
+    assert "sin" in needed and needed <= {"sin", "cos", "atan2", "exp", "expm1", "sqrt", "floor", "memset", "memcpy"}
     loops = re.findall(r"^.*\b(?:for|while|goto) ?\(.*$", source, re.MULTILINE)
     assert all("/* bound: " in line for line in loops) and any("(k < 50)" in line for line in loops)
     functions = re.findall(r"^static \w+ (\w+)\(.*?\{\n(.*?)^\}", source, re.MULTILINE | re.DOTALL)

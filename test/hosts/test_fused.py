@@ -12,7 +12,7 @@ from builders import model, run, wheel
 from scipy.optimize import brentq
 
 from adcs_ros import RunError, load, simulate
-from adcs_ros.extend import Controller
+from adcs_ros.extend import MOUNT, Component, Controller
 from adcs_ros.hosts import c_source, cache, compiled, fused, lanes
 from adcs_ros.program.program import prepare
 from adcs_ros.results import table
@@ -98,6 +98,20 @@ def test_a_diverging_run_stops_with_the_time_and_a_cause_and_keeps_its_telemetry
 def test_a_stiff_part_stops_the_run_rather_than_hanging_it():
     stiff = load("kr1_cmg_roll", {"parameters.cmgs.rotor_lag": 1e-12})
     assert "too stiff" in simulate(stiff, check=False).failure
+
+
+class Root(Component):
+    """A torque that has no value after the first second."""
+
+    def equations(self, eq):
+        eq.equal(eq.port("mount", MOUNT).torque, ca.vertcat(1e-3 * ca.sqrt(1.004 - eq.time), 0, 0))
+
+
+@pytest.mark.parametrize(("method", "words"), [("rk4", "root of a negative number"), ("adaptive", "no finite value")])
+def test_a_part_that_gives_no_number_is_not_blamed_on_the_gains_alone(method, words):
+    keys = {"duration": 2, "environment": {"root": Root()}, "integrator": {"method": method}}
+    failure = fused.run(load({"model": model(), **keys}), compiled=False).failure
+    assert "diverged at t = 1 s" in failure and words in failure
 
 
 def test_metrics_see_every_tick_whatever_is_logged_and_the_last_tick_is_logged():
@@ -213,6 +227,9 @@ class EveryOperation(Controller):
         values += [ca.acosh(1 + x), ca.floor(y), ca.ceil(y), ca.sign(y), ca.fabs(y), x**2.5, 1 / x, ca.logic_not(y)]
         nan = ca.sqrt(-x)
         tick.report("all", ca.vertcat(*values, ca.fmin(nan, y), ca.fmax(y, nan), ca.if_else(y < ca.inf, y, nan)))
+        zero = state.rate[1]
+        ties = ca.vertcat(ca.fmin(zero, -zero), ca.fmax(-zero, zero), ca.fmax(-zero, 0), ca.fmin(0, -zero))
+        tick.report("signs", ca.atan2(ties, -1))
         return ca.SX.zeros(3)
 
 

@@ -26,8 +26,7 @@ UNARY = [operator.neg, ca.fabs, ca.sign, ca.floor, ca.ceil, ca.sin, ca.cos, ca.t
 UNARY += [lambda x: x**2, lambda x: 2 * x, lambda x: 1 / x, lambda x: x / 4, lambda x: x + 0.3]
 BINARY = [operator.add, operator.sub, operator.mul] * 5 + [operator.truediv, operator.lt, operator.le, operator.eq]
 BINARY += [operator.ne, ca.atan2, ca.logic_and, ca.logic_or, lambda a, b: ca.if_else(a, b, 0)]
-# C leaves it open which of 0.0 and -0.0 is the less, and builds of CasADi differ.
-BINARY += [lambda a, b: ca.fmin(a, b + 1e-30), lambda a, b: ca.fmax(a + 1e-30, b)]
+BINARY += [ca.fmin, ca.fmax]
 PROCESSORS = {"this": compiled.processor(), "AVX2": (4, ("-mavx2",)), "plain": (2, ())}
 
 

@@ -145,9 +145,9 @@ def _read_date(typed: str) -> datetime:
 
 def _field(orbit: Orbit, index: int, times: np.ndarray) -> np.ndarray:
     """With the coefficients of the middle of a span."""
-    date = (orbit.start() + timedelta(seconds=(index + 0.5) * SPAN)).replace(tzinfo=None)
-    if not 1900 <= date.year < 2030:
-        raise InputError(f"IGRF covers 1900 to 2029, not {date.year}; choose an epoch within it", "orbit.epoch")
+    begin, date = (orbit.start().replace(tzinfo=None) + timedelta(seconds=k * SPAN) for k in (index, index + 0.5))
+    if not 1900 <= begin.year < 2030:
+        raise InputError(f"IGRF covers 1900 to 2029, not {begin.year}; keep the run within it", "orbit.epoch")
     return igrf.field(orbit.position(times), orbit.earth_angle(times), date)
 
 
