@@ -14,7 +14,7 @@ from adcs_ros.logs.encoding import Encoder
 from adcs_ros.logs.storage.mcap_chunk import Block
 from adcs_ros.logs.storage.rosbag2_writer import Rosbag2Writer
 from adcs_ros.ros.topics.mapping import topics_of
-from benchmarks.measuring import Row, size
+from benchmarks.measuring import Row, race, size
 from benchmarks.scaling import process
 
 RUNS = size({"kr1_cmg_roll": "600 s", "cubesat_day": "6 h"}, {"kr1_cmg_roll": "20 s"})
@@ -61,14 +61,22 @@ def _samples(first: int) -> np.ndarray:
     return table
 
 
+def _run_record_and_replay(scenario: str, duration: str, folder: Path) -> list[float]:
+    run = "run", scenario, "--set", f"duration={duration}", "--out"
+    times = race(
+        5,
+        plain=lambda: adcs(*run, folder / "plain")[0],
+        recorded=lambda: adcs(*run, folder / "recorded", "--record")[0],
+        replayed=lambda: adcs("replay", folder / "recorded", "--out", folder / "replayed")[0],
+    )
+    return list(times.values())
+
+
 def measure() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         for scenario, duration in RUNS.items():
-            run = "run", scenario, "--set", f"duration={duration}", "--out"
-            plain = adcs(*run, folder / "plain", times=3)[0]
-            recorded = adcs(*run, folder / "recorded", "--record", times=2)[0]
-            replayed = adcs("replay", folder / "recorded", "--out", folder / "replayed", times=3)[0]
+            plain, recorded, replayed = _run_record_and_replay(scenario, duration, folder)
             for what, seconds in (("`--record`", recorded), ("replay", replayed)):
                 measured = f"{seconds / plain:.2f} times ({seconds:.1f} s against {plain:.1f} s)"
                 yield (

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import itertools
 import math
 from collections.abc import Iterator
@@ -12,6 +11,7 @@ import casadi as ca
 
 from adcs_ros.hosts.c_numbers import BINARY, UNARY
 from adcs_ros.hosts.compiler import Unavailable
+from adcs_ros.maths.ties import in_tie_order
 
 ARITHMETIC = {
     "ADD": "{} + {}", "SUB": "{} - {}", "MUL": "{} * {}", "DIV": "{} / {}", "NEG": "-{}", "SQ": "{0} * {0}",
@@ -44,7 +44,7 @@ def instructions(function: ca.Function) -> Iterator[Instruction]:
     for k in range(function.n_instructions()):
         code, reads, writes = function.instruction_id(k), function.instruction_input(k), function.instruction_output(k)
         if code in _NAMES:
-            yield _NAMES[code], reads[::-1] if _NAMES[code] in ties_to_first() else reads, writes, None
+            yield _NAMES[code], in_tie_order(code, reads), writes, None
         elif code == ca.OP_INPUT:
             yield "INPUT", [], writes, inputs[reads[0]] + reads[1]
         elif code == ca.OP_OUTPUT:
@@ -56,14 +56,6 @@ def instructions(function: ca.Function) -> Iterator[Instruction]:
             yield "CALL", reads, writes, nodes[k].which_function()
         else:
             raise Unavailable(f"a component or law uses CasADi's operation {code}, which C lacks; avoid it")
-
-
-@functools.cache
-def ties_to_first() -> tuple[str, ...]:
-    """Those of FMIN and FMAX that give the first of 0 and -0 in this build of CasADi. Our C gives the second."""
-    pair = ca.SX.sym("pair", 2)
-    least, most = ca.Function("ties", [pair], [ca.fmin(pair[0], pair[1]), ca.fmax(pair[0], pair[1])])([-0.0, 0.0])
-    return tuple(name for name, value in (("FMIN", least), ("FMAX", most)) if math.copysign(1, float(value)) < 0)
 
 
 def exactly(value: float) -> str:

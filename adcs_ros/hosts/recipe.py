@@ -10,11 +10,12 @@ from pathlib import Path
 import casadi as ca
 
 from adcs_ros.hosts.c_loop import loop
-from adcs_ros.hosts.instructions import ties_to_first
+from adcs_ros.maths.ties import ties_to_first
 from adcs_ros.program.program import SYMBOLIC, Program
 
 _PACKAGE = Path(__file__).parents[1]
-_PRINTERS = *sorted(_PACKAGE.glob("hosts/**/*.py")), _PACKAGE / "program/program.py", _PACKAGE / "sampled/bus.py"
+_BEYOND_HOSTS = "program/program.py", "sampled/bus.py", "maths/ties.py"
+_PRINTERS = *sorted(_PACKAGE.glob("hosts/**/*.py")), *(_PACKAGE / name for name in _BEYOND_HOSTS)
 # The code between the steps and the C. It is read as it is imported, since a file may be replaced during a session.
 _CODE = "".join(path.read_text(encoding="utf-8") for path in _PRINTERS)
 
@@ -36,6 +37,5 @@ def recipe(program: Program, use: str, *runs: tuple[str, ...]) -> str:
     values = [value for run in steps for step in run for value in step.assigns.values()]
     with SYMBOLIC:
         equations = ca.Function("recipe", [program.vector], [ca.vertcat(ca.SX(0, 1), *values)]).serialize()
-        ties = ties_to_first()
-    layout = use, runs, flows, program.size, program.fed, ties
+    layout = use, runs, flows, program.size, program.fed, ties_to_first()
     return "\n".join([_CODE, ca.__version__, repr(layout), loop(program, "", ""), equations])

@@ -7,6 +7,7 @@ import math
 import casadi as ca
 
 from adcs_ros.maths.symbolic import Expression
+from adcs_ros.maths.ties import in_tie_order
 
 RANK_FLOOR = 1e-10
 """Added to a Gram matrix before it is inverted. It costs about this share of the result."""
@@ -22,8 +23,10 @@ def bound(limit: Expression) -> Expression:
 def clip(value: Expression, lower: Expression, upper: Expression) -> Expression:
     """Each element held between its bounds. A bound that is infinite for good costs nothing."""
     if not (isinstance(lower, float) and lower == -math.inf):
-        value = ca.fmax(value, lower)
-    return value if isinstance(upper, float) and upper == math.inf else ca.fmin(value, upper)
+        value = ca.fmax(*in_tie_order(ca.OP_FMAX, [value, lower]))
+    if not (isinstance(upper, float) and upper == math.inf):
+        value = ca.fmin(*in_tie_order(ca.OP_FMIN, [value, upper]))
+    return value
 
 
 def saturate(value: Expression, limit: Expression) -> Expression:

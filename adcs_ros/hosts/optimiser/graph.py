@@ -93,6 +93,8 @@ class Graph:
             return self._apply("DIV", self._constant(1.0), first)
         if operation == "DIV" and last.operation == "CONST" and last.value in (2, 4, 8):
             return self._apply("MUL", self._constant(1 / last.value), first)
+        if operation in ("FMIN", "FMAX") and first.operation == "CONST" and first.value and last.operation != "CONST":
+            return self._apply(operation, last, first)
         if operation == "ADD" and first.operation == last.operation == "IF_ELSE_ZERO":  # as `ca.if_else` writes it
             for yes, no in ((first, last), (last, first)):
                 if no.operands[0].operation == "NOT" and no.operands[0].operands[0] is yes.operands[0]:
