@@ -49,6 +49,7 @@ test-jazzy: $(JAZZY)/installed
 test-lowest: $(LOWEST)/installed browser
 	$(HAS_BROWSER) || $(LOWEST)/bin/playwright install chromium
 	$(LOWEST)/bin/python $(PYTEST) -m "not slow"
+	$(LOWEST)/bin/python $(PYTEST) -m slow test/hosts/test_compiler.py -k zig_gives
 
 # Each shipped law as flight code, on an emulated Cortex-M and through cppcheck.
 target: .venv/installed

@@ -26,7 +26,7 @@ def library(source: str, flags: Sequence[str] = (), optimised: bool = True) -> c
 
 def library_of(recipe: str, source: Callable[[], str], flags: Sequence[str], optimised: bool = True) -> ctypes.CDLL:
     """The same for a source that is slow to write, which is done only if need be. `recipe` must decide all of it."""
-    command = [*compiler.command(optimised), *flags]
+    command = compiler.command(optimised, flags)
     key = _digest("\0".join([recipe, *command, sys.platform, platform.machine(), *platform.libc_ver()]).encode())
     try:
         folder = private_folder()

@@ -7,6 +7,7 @@ import os
 import shlex
 import shutil
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 SUFFIX = {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
@@ -26,9 +27,12 @@ class Unavailable(Exception):
     """Why compiled code cannot be had, and what would mend that."""
 
 
-def command(optimised: bool = True) -> list[str]:
+def command(optimised: bool = True, flags: Sequence[str] = ()) -> list[str]:
     """The compiler and its flags. Unoptimised, it takes a third of the time, and its code gives the same bits."""
-    return [*_compiler(), *(_OPTIMISED if optimised else ["-O0"]), *_FLAGS]
+    words = [*_compiler(), *(_OPTIMISED if optimised else ["-O0"]), *_FLAGS, *flags]
+    if "ziglang" in words and "-mavx512f" in flags:  # which alone does not widen the registers, before zig 0.16
+        words.append("-mcpu=x86_64_v4")
+    return words
 
 
 def build(source: str, words: list[str], folder: Path) -> Path:
