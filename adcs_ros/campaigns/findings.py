@@ -74,6 +74,10 @@ class Findings(ABC):
         details = [f"Not met: {unmet} cases."] if unmet else []
         return Verdict(self.headline(), "good" if passed == count else kind, details, self.ideal(), self.warnings())
 
+    @property
+    def several_targets(self) -> bool:
+        return len(aims(self.sample.settings)) > 1
+
     def all_sheets(self) -> list[Sheet]:
         missed = [(*key, f"{count:,}") for key, count in self.results.missed.most_common()]
         rows = [(record.number, record.status, record.reason) for record in self.results.unfinished]
@@ -108,7 +112,7 @@ class Findings(ABC):
         for sheet in self.all_sheets():
             page.heading(capital(sheet.title))
             page.table(sheet.header, sheet.rows)
-        if len(aims(self.sample.settings)) > 1:
+        if self.several_targets:
             page.text(OF_TARGETS)
         self.draw(page)
         return page

@@ -21,6 +21,7 @@ from adcs_ros.cli.run import show_run
 from adcs_ros.errors import InputError, RunError, suggest
 from adcs_ros.hosts import fused
 from adcs_ros.report.run_files import RUN_FILES, write_run
+from adcs_ros.report.verdict import OF_TARGETS
 from adcs_ros.results.folder import ResultFolder
 from adcs_ros.scenario.measures import METRICS
 
@@ -70,6 +71,8 @@ def run_campaign(arguments: argparse.Namespace, kind: str, plan: Plan, conclude:
     terminal.warn(findings.warnings())
     for sheet in sheets:
         terminal.show_table(*sheet)
+    if findings.several_targets:
+        terminal.say(OF_TARGETS)
     terminal.say(findings.headline())
     terminal.say(findings.ideal())
     if hasattr(arguments, "case"):

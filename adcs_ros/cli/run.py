@@ -13,7 +13,7 @@ from adcs_ros.errors import InputError, RunError
 from adcs_ros.hosts import fused
 from adcs_ros.report.display import detection_rows, metric_rows
 from adcs_ros.report.run_files import RUN_FILES, write_run
-from adcs_ros.report.verdict import TARGET_HEADER, target_rows, verdict_lines
+from adcs_ros.report.verdict import OF_TARGETS, TARGET_HEADER, target_rows, verdict_lines
 from adcs_ros.results.folder import ResultFolder
 from adcs_ros.results.outcome import Outcome
 from adcs_ros.scenario import Scenario
@@ -74,6 +74,8 @@ def show_run(outcome: Outcome, folder: Path, report: bool, strict: bool = False)
         terminal.show_table("faults found", ("joint", "at"), detections)
     if targets := target_rows(outcome):
         terminal.show_table("targets", TARGET_HEADER, targets)
+    if len(targets) > 1:
+        terminal.say(OF_TARGETS)
     for line in verdict_lines(outcome):
         terminal.say(line)
     terminal.say_where(folder, report)
