@@ -13,6 +13,7 @@ from adcs_ros.api import Result
 from adcs_ros.errors import InputError, RunError, suggest
 from adcs_ros.hosts.stepping import Stepping
 from adcs_ros.scenario import Scenario, ScenarioLike, as_scenario
+from adcs_ros.schema.editions import look_again
 
 
 class Observation:
@@ -136,6 +137,7 @@ class Stepper:
             >>> Stepper("kr1_rw_roll").reset(changes={"initial.rate": [0.01, 0, 0]}).rate.tolist()
             [0.01, 0.0, 0.0]
         """
+        look_again()
         changes = dict(changes or {})
         if seed is not None:
             changes["seed"] = seed.item() if isinstance(seed, np.integer) else seed

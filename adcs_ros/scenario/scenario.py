@@ -15,6 +15,7 @@ from adcs_ros.scenario.doubts import doubts
 from adcs_ros.scenario.model_file import ModelFile
 from adcs_ros.scenario.settings import FORMAT_VERSION, Settings
 from adcs_ros.schema import tree
+from adcs_ros.schema.editions import look_again
 
 
 class Scenario:
@@ -135,6 +136,7 @@ def load(source: str | os.PathLike[str] | Mapping[str, Any], changes: Mapping[st
         >>> load({"name": "tumble", "model": "kr1_rw", "duration": "1 min", "initial": {"rate": [0.1, 0, 0.02]}})
         <Scenario 'tumble'>
     """
+    look_again()
     if isinstance(source, Mapping):
         data, file, folder = keys.from_parameter_file(dict(source)), "", Path()
     else:
@@ -152,6 +154,7 @@ ScenarioLike: TypeAlias = Scenario | str | os.PathLike[str] | Mapping[str, Any]
 
 def as_scenario(given: ScenarioLike) -> Scenario:
     """A scenario as it is, and anything else through `load`."""
+    look_again()
     return given if isinstance(given, Scenario) else load(given)
 
 

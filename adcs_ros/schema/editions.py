@@ -1,124 +1,136 @@
-"""Tells when a user's class has changed within a session, so that its equations are written anew.
+"""Tells when a user's class may have changed within a session, so that its equations are written anew.
 
-A class stays the same object when a method is replaced, a constant is set, or a helper module is reloaded.
+A class stays the same object when a method is replaced, a constant is set, or a helper module is reloaded. To write the
+equations on every call would make a short run ten times as slow, so we look at all that the class can reach. In doubt,
+it has changed.
 """
 
 from __future__ import annotations
 
 import functools
+import gc
 import hashlib
+import itertools
+import os
 import sys
 from collections.abc import Hashable, Iterator
-from types import CodeType, FunctionType, MethodType, ModuleType
-from typing import Any
+from types import CodeType, FunctionType, ModuleType
+from typing import Any, NamedTuple
 
 import casadi as ca
 import numpy as np
 
-_PLAIN = (type(None), bool, int, float, complex, str, bytes, np.generic)
-_WRAPPERS: dict[type, tuple[str, ...]] = {
-    property: ("fget",),
-    staticmethod: ("__func__",),
-    classmethod: ("__func__",),
-    MethodType: ("__func__", "__self__"),
-    functools.cached_property: ("func",),
-    functools.partial: ("func", "args", "keywords"),
-    type(functools.cache(len)): ("__wrapped__",),
-}
-_BY_TEXT = {"getattr", "globals", "vars"}  # with these, code may reach what it does not name
-_known: dict[int, object] = {}  # what stands for itself is kept, so that nothing else takes its identity
+_PLAIN = (type(None), bool, int, float, complex, str, bytes)
+_MOST = 100_000  # values to look at, beyond which it is quicker to write the equations
+_MOST_BYTES = 1 << 27  # the same for an array
+
+
+class _Seen(NamedTuple):
+    number: int
+    digest: bytes | None
+    objects: list[object]  # kept, so that no other takes the identity of one
+
+
+_numbers = itertools.count()
+_seen: dict[type, _Seen] = {}
+_checked: set[type] = set()
+
+
+def look_again() -> None:
+    """A user's call begins. Within one, as for all cases of a campaign, each class is looked at once."""
+    _checked.clear()
 
 
 def edition(kind: type) -> Hashable:
-    """It differs once any code or value differs that the class can reach by name. A shipped class is its own."""
+    """It is new once any code or value differs that the class can reach. A shipped class is its own."""
     if kind.__module__.startswith("adcs_ros."):
         return kind
-    walk = _Walk(kind.__module__.partition(".")[0])
-    return kind, walk.digest(kind)
+    if kind not in _checked:
+        walk, last = _Walk(kind), _seen.get(kind)
+        try:
+            digest = walk.digest()
+        except Exception:  # a user's object may raise anything when it is looked at, as a dead proxy does
+            digest = None
+        if last is None or digest is None or digest != last.digest:
+            _seen[kind] = _Seen(next(_numbers), digest, walk.objects)
+        _checked.add(kind)
+    return kind, _seen[kind].number
 
 
 class _Walk:
-    """Goes through the class's own package and all modules that are not installed, but not into libraries."""
+    """Goes through all objects, but through modules, classes and globals only where they are the user's own."""
 
-    def __init__(self, package: str) -> None:
-        self._package = package
+    def __init__(self, kind: type) -> None:
+        self._kind, self.objects = kind, list[object]()
 
-    def digest(self, start: object) -> bytes:
-        total, waiting = hashlib.blake2b(), [start]
-        met: dict[int, tuple[int, object]] = {}
-        while waiting:
+    def digest(self) -> bytes | None:
+        """None if there is no telling."""
+        total, waiting, met = hashlib.blake2b(repr(os.environ).encode()), list[Any]([self._kind]), set[int]()
+        for _ in range(_MOST):
+            if not waiting:
+                return total.digest()
             value = waiting.pop()
-            if isinstance(value, _PLAIN):
-                total.update(f"{value!r},".encode())
-            elif id(value) in met:
-                total.update(f"#{met[id(value)][0]},".encode())
-            else:
-                met[id(value)] = len(met), value
-                mark, parts = self._opened(value)
-                total.update(f"{mark}:{len(parts)},".encode())
+            # An expression can be changed in place, and may be too long to print.
+            if isinstance(value, ca.SX | ca.MX) or (isinstance(value, np.ndarray) and value.nbytes > _MOST_BYTES):
+                return None
+            total.update(f"{value!r},".encode() if type(value) in _PLAIN else f"{id(value)},".encode())
+            if type(value) not in _PLAIN and id(value) not in met:
+                met.add(id(value))
+                self.objects.append(value)
+                parts = self._parts(value)
+                total.update(f"{len(parts)},".encode())
                 waiting += parts
-        return total.digest()
+        return None
 
-    def _opened(self, value: Any) -> tuple[object, list[Any]]:
-        """A mark of its own, and its parts."""
-        if isinstance(value, np.ndarray | ca.DM):
+    def _parts(self, value: Any) -> list[Any]:
+        if isinstance(value, np.ndarray | ca.DM | bytearray):
             array = np.asarray(value)
-            if array.dtype.hasobject:
-                return array.shape, array.ravel().tolist()
-            return (array.shape, array.dtype, hashlib.blake2b(array.tobytes()).digest()), []
-        if isinstance(value, dict):
-            return "dict", [*value, *value.values()]
-        if isinstance(value, list | tuple | set | frozenset):
-            return "items", list(value)
-        if type(value) in _WRAPPERS:
-            return "wrapper", [getattr(value, name) for name in _WRAPPERS[type(value)]]
+            items = array.ravel().tolist() if array.dtype.hasobject else [hashlib.blake2b(array.tobytes()).digest()]
+            return [*array.shape, *items]
         if isinstance(value, FunctionType):
-            return "function", self._of_function(value)
-        if isinstance(value, ModuleType) and self._is_own(value.__name__):
-            return "module", [_members(value)]
-        if isinstance(value, type) and self._is_own(value.__module__):
-            return "class", [*value.__bases__, _members(value)]
-        if self._is_own(type(value).__module__):
-            slots = [getattr(value, name, None) for name in getattr(value, "__slots__", ())]
-            return "object", [type(value), getattr(value, "__dict__", None), *slots]
-        _known[id(value)] = value
-        return id(value), []
+            own = self._is_own(value.__globals__.get("__name__", ""))
+            held = [value.__defaults__, value.__kwdefaults__, value.__closure__, vars(value)]
+            return [value.__code__, *held, *(self._named(value) if own else [])]
+        if isinstance(value, ModuleType):
+            return _members(vars(value)) if self._is_own(value.__name__) else []
+        if isinstance(value, type):
+            return [*value.__bases__, *_members(vars(value))] if self._is_own(value.__module__) else []
+        return [*gc.get_referents(value), *(value.keys() if isinstance(value, dict) else [])]
 
-    def _of_function(self, function: FunctionType) -> list[Any]:
-        parts = [function.__code__, getattr(function, "__wrapped__", None)]
-        if not self._is_own(function.__globals__.get("__name__", "")):
-            return parts
-        names = list(dict.fromkeys(_names(function.__code__)))
-        reached = [function.__globals__[name] for name in names if name in function.__globals__]
-        reached += [sys.modules[name] for name in names if name in sys.modules and self._is_own(name)]  # its imports
-        reached += _captured(function)
-        modules: set[ModuleType] = set()
-        for value in reached:  # which grows, by what the function may take from each module
-            if isinstance(value, ModuleType) and value not in modules and self._is_own(value.__name__):
-                modules.add(value)
-                reached += [vars(value)[name] for name in names if name in vars(value)]
-        if _BY_TEXT.isdisjoint(names):  # the rest of those modules cannot matter
-            reached = [value for value in reached if not isinstance(value, ModuleType)]
-        elif "globals" in names:
-            reached.append({name: value for name, value in function.__globals__.items() if name[:1] != "_"})
-        return [*parts, function.__defaults__, function.__kwdefaults__, *reached]
+    def _named(self, function: FunctionType) -> list[Any]:
+        """The globals that it uses, and the modules that it may import as it runs."""
+        names = dict.fromkeys(_names(function.__code__))
+        if "globals" in names or "eval" in names:
+            names |= dict.fromkeys(name for name in function.__globals__ if not name.startswith("__"))
+        words = {word for name in names for word in name.split(".")}
+        imported = [module for name, module in self._modules.items() if not words.isdisjoint(name.split("."))]
+        return [*(function.__globals__[name] for name in names if name in function.__globals__), *imported]
+
+    @functools.cached_property
+    def _modules(self) -> dict[str, ModuleType]:
+        return {name: module for name, module in sys.modules.copy().items() if self._is_own(name)}
 
     def _is_own(self, module: str) -> bool:
-        package = module.partition(".")[0]
-        if package == self._package:
+        """Of the class's own package, or of one that is not installed."""
+        package = str(module).partition(".")[0]
+        if package == str(self._kind.__module__).partition(".")[0]:
             return True
-        file = getattr(sys.modules.get(module), "__file__", None) or ""
-        installed = "site-packages" in file or "dist-packages" in file
-        return not installed and package != "adcs_ros" and package not in sys.stdlib_module_names
+        return package != "adcs_ros" and package not in sys.stdlib_module_names and not _is_installed(package)
 
 
-def _members(owner: type | ModuleType) -> dict[str, Any]:
-    """Without the records that Python and pydantic keep there."""
-    return {
-        name: value
-        for name, value in vars(owner).items()
-        if isinstance(value, FunctionType) or not name.startswith(("__", "_abc_"))
-    }
+def _is_installed(package: str) -> bool:
+    known = getattr(sys.modules.get(package), "__dict__", {})
+    place = str(known.get("__file__") or known.get("__path__"))
+    return "site-packages" in place or "dist-packages" in place
+
+
+def _members(namespace: Any) -> list[Any]:
+    """Names and values, without the records that Python and pydantic keep there."""
+    found = []
+    for name, value in list(namespace.items()):
+        if isinstance(value, FunctionType) or not name.startswith(("__", "_abc_")):
+            found += [name, value]
+    return found
 
 
 def _names(code: CodeType) -> Iterator[str]:
@@ -126,11 +138,3 @@ def _names(code: CodeType) -> Iterator[str]:
     for inner in code.co_consts:
         if isinstance(inner, CodeType):
             yield from _names(inner)
-
-
-def _captured(function: FunctionType) -> Iterator[Any]:
-    for cell in function.__closure__ or ():
-        try:
-            yield cell.cell_contents
-        except ValueError:  # not yet assigned
-            yield None

@@ -10,11 +10,15 @@ import numpy as np
 import pytest
 from builders import model, run
 
-from adcs_ros import load
+from adcs_ros import Stepper, load, simulate
 from adcs_ros.program.program import prepare
 
 LAW = """
+import collections
 import functools
+import logging
+import os
+import types
 
 import casadi as ca
 import numpy as np
@@ -55,11 +59,56 @@ class Indirect(Controller):
         return ca.SX.zeros(3)
 
 
+class Slotted:
+    __slots__ = ("value",)
+
+
+class Heir(Slotted):
+    __slots__ = ()
+
+
+class Shelf(dict):
+    pass
+
+
+def marked():
+    return marked.value
+
+
+def read(module):
+    return module.PASSED
+
+
+SPACE, QUEUE, HEIR, SHELF = types.SimpleNamespace(value=1.0), collections.deque([1.0]), Heir(), Shelf()
+HEIR.value = SHELF.value = marked.value = SPREAD = 1.0
+spread, SYMBOLS, LOG, CALLS = np.vectorize(lambda x: SPREAD * x), ca.SX.ones(1), logging.getLogger("mine"), []
+
+
+class Roundabout(Controller):
+    def torque(self, tick, craft, state, target):
+        LOG.debug("written")
+        parts = [SPACE.value, QUEUE[0], HEIR.value, SHELF.value, marked(), read(edited_helper), spread(1.0)]
+        tick.report("size", np.prod([*parts, float(os.environ.get("EDITED", 1))]) + 0 * tick.time)
+        return ca.SX.zeros(3)
+
+
+class Symbolic(Controller):
+    def torque(self, tick, craft, state, target):
+        tick.report("size", SYMBOLS[0] + 0 * tick.time)
+        return ca.SX.zeros(3)
+
+
+class Counting(Controller):
+    def torque(self, tick, craft, state, target):
+        CALLS.append(1)
+        return -state.rate
+
+
 class Push(Component):
     def equations(self, eq):
         eq.equal(eq.port("mount", MOUNT).torque, ca.DM([-PUSH, 0, 0]))
 """
-HELPER = "LATE = CHOSEN = 1.0\n\n\ndef size(value={}):\n    return value\n"
+HELPER = "LATE = CHOSEN = PASSED = 1.0\n\n\ndef size(value={}):\n    return value\n"
 KEYS = {"duration": 0.1, "controller": {"type": "edited_law:Law"}}
 
 
@@ -73,8 +122,7 @@ def law(tmp_path, monkeypatch):
 
 
 def size(kind="Law"):
-    result = run(model(), **KEYS | {"controller": {"type": f"edited_law:{kind}"}})
-    return result[next(name for name in result.columns if name.endswith("size"))][-1]
+    return run(model(), **KEYS | {"controller": {"type": f"edited_law:{kind}"}})["size"][-1]
 
 
 def reload_helper(law):
@@ -103,6 +151,58 @@ def test_a_change_to_anything_that_a_law_reaches_takes_effect(law, change):
     assert size() == 1
     CHANGES[change](law)
     assert size() == 2
+
+
+ROUNDABOUT = {
+    "namespace": lambda law: setattr(law.SPACE, "value", 2.0),
+    "deque": lambda law: law.QUEUE.appendleft(2.0),
+    "inherited slot": lambda law: setattr(law.HEIR, "value", 2.0),
+    "attribute of a dict": lambda law: setattr(law.SHELF, "value", 2.0),
+    "attribute of a function": lambda law: setattr(law.marked, "value", 2.0),
+    "module as an argument": lambda law: setattr(law.edited_helper, "PASSED", 2.0),
+    "behind a library's wrapper": lambda law: setattr(law, "SPREAD", 2.0),
+    "environment": lambda law: os.environ.update(EDITED="2"),
+}
+
+
+@pytest.mark.parametrize("change", ROUNDABOUT)
+def test_so_does_a_change_to_what_it_reaches_in_a_roundabout_way(law, monkeypatch, change):
+    monkeypatch.setenv("EDITED", "1")
+    assert size("Roundabout") == size("Roundabout") == 1
+    ROUNDABOUT[change](law)
+    assert size("Roundabout") == 2
+
+
+def test_what_cannot_be_looked_into_counts_as_changed(law):
+    assert size("Symbolic") == 1
+    law.SYMBOLS[0] = 2
+    assert size("Symbolic") == 2
+    law.SETTINGS["gains"] += [0.0] * 200_000
+    assert size() == 1
+    law.SETTINGS["gains"][0] = 2.0
+    assert size() == 2
+
+
+def test_a_scenario_that_is_held_follows_a_change(law):
+    held = load({"model": model(), **KEYS})
+    before = simulate(held)["size"][-1]
+    law.K = 2.0
+    assert (before, simulate(held)["size"][-1]) == (1, 2)
+
+
+def test_a_stepper_follows_a_change_when_it_is_reset(law):
+    stepper = Stepper({"model": model(), **KEYS})
+    law.K = 2.0
+    stepper.reset()
+    while not stepper.done:
+        stepper.step()
+    assert stepper.result()["size"][-1] == 2
+
+
+def test_a_law_that_changes_its_own_globals_is_written_once_in_a_call(law):
+    scenario = load({"model": model(), "duration": 1, "controller": {"type": "edited_law:Counting"}})
+    programs = {prepare(scenario.changed({"seed": seed}))[0] for seed in range(3)}
+    assert len(programs) == 1 and law.CALLS
 
 
 def test_so_does_a_change_to_what_it_looks_up_by_text(law):
