@@ -23,9 +23,9 @@ SAMPLES = size(100_000, 4000)  # at 100 Hz; the long log has ten times as many
 _CHUNK = 4000
 
 
-def adcs(*words: object, times: int = 1) -> tuple[float, float]:
-    """The least wall seconds, and the peak megabytes, of the whole command."""
-    return min(process("-m", "adcs_ros", *words, "--force", "--no-report") for _ in range(size(times, 1)))
+def adcs(*words: object) -> tuple[float, float]:
+    """The wall seconds, and the peak megabytes, of the whole command."""
+    return process("-m", "adcs_ros", *words, "--force", "--no-report")
 
 
 def write_bag(path: Path, samples: int) -> None:

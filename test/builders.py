@@ -34,6 +34,10 @@ def run(source, changes=None, **keys):
     return adcs_ros.Result(outcome)
 
 
+def rows(outcome):
+    return np.concatenate(list(outcome.table.blocks()))
+
+
 def vector(result, name):
     """Three columns, as `w` or `torque.`."""
     return result[tuple(name + axis for axis in "xyz")]

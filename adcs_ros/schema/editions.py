@@ -10,7 +10,6 @@ from __future__ import annotations
 import functools
 import gc
 import hashlib
-import itertools
 import os
 import sys
 from collections.abc import Hashable, Iterator
@@ -31,7 +30,6 @@ class _Seen(NamedTuple):
     objects: list[object]  # kept, so that no other takes the identity of one
 
 
-_numbers = itertools.count()
 _seen: dict[type, _Seen] = {}
 _checked: set[type] = set()
 
@@ -52,7 +50,7 @@ def edition(kind: type) -> Hashable:
         except Exception:  # a user's object may raise anything when it is looked at, as a dead proxy does
             digest = None
         if last is None or digest is None or digest != last.digest:
-            _seen[kind] = _Seen(next(_numbers), digest, walk.objects)
+            _seen[kind] = _Seen(last.number + 1 if last else 0, digest, walk.objects)
         _checked.add(kind)
     return kind, _seen[kind].number
 

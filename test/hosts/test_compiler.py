@@ -4,18 +4,14 @@ import importlib.util
 import shlex
 import sys
 
-import numpy as np
 import pytest
+from builders import rows
 
 from adcs_ros import load, simulate
 from adcs_ros.hosts import c_source, compiled, compiler, fused, lanes, machine, routines
 from adcs_ros.program.program import prepare
 
 needs_zig = pytest.mark.skipif(not importlib.util.find_spec("ziglang"), reason="the extra `compiler` is not installed")
-
-
-def rows(outcome):
-    return np.concatenate(list(outcome.table.blocks()))
 
 
 @pytest.fixture(autouse=True)

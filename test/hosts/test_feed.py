@@ -3,6 +3,7 @@
 import casadi as ca
 import numpy as np
 import pytest
+from builders import rows
 from scipy.interpolate import interp1d
 
 from adcs_ros import load
@@ -49,10 +50,6 @@ def case(**changes):
     parts = {"body": {"type": "rigid_body", "inertia": [1, 2, 2.5]}}
     data = {"model": {"components": parts}, "duration": 3010, "step": 0.7, "log_period": 2.1, "controller": Listening()}
     return load(data | {"orbit": ORBITS["low"], "environment": {"pull": {"type": "gravity_gradient"}}}, changes)
-
-
-def rows(outcome):
-    return np.concatenate(list(outcome.table.blocks()))
 
 
 @pytest.mark.parametrize("kind", [*ORBITS, "own"])

@@ -8,7 +8,7 @@ import sys
 import casadi as ca
 import numpy as np
 import pytest
-from builders import model, run, wheel
+from builders import model, rows, run, wheel
 from scipy.optimize import brentq
 
 from adcs_ros import RunError, load, simulate
@@ -18,10 +18,6 @@ from adcs_ros.program.program import prepare
 from adcs_ros.results import table
 
 SOURCE = "int answer(void) { return 42; }"
-
-
-def rows(outcome):
-    return np.concatenate(list(outcome.table.blocks()))
 
 
 @pytest.fixture

@@ -2,9 +2,8 @@
 
 import random
 
-import numpy as np
 import pytest
-from builders import model
+from builders import model, rows
 
 from adcs_ros import load
 from adcs_ros.hosts import compiled, fused, lanes
@@ -27,10 +26,6 @@ def case(seed, fails_at):
             "metrics": {"steady_after": 1, "indices": {"boresight": [0, 0, 1], "window": 0.5}},
         }
     )
-
-
-def rows(outcome):
-    return np.concatenate(list(outcome.table.blocks()))
 
 
 @pytest.mark.parametrize("seed", range(8))
